@@ -1,10 +1,11 @@
 // Builds the steps named on the command line, or all of them: `bundles`, `types`, `addons`.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { writeCatalogues } from './catalogue.js';
 import { installDependencies } from './dependencies.js';
-import { root, workspaces } from './projects.js';
+import { root, workspaces, writeIfChanged } from './projects.js';
 
 const hasSource = (folder) => existsSync(join(root, folder, 'src'));
 const libraries = [...workspaces, '.'].filter(hasSource);
@@ -38,12 +39,7 @@ async function bundle(folder, sources) {
     if (error.errors) process.exit(1);
     throw error;
   });
-  // What has not changed is left alone, since a running program may be loading it.
-  for (const { path, contents } of outputFiles) {
-    if (existsSync(path) && readFileSync(path).equals(contents)) continue;
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, contents);
-  }
+  for (const { path, contents } of outputFiles) writeIfChanged(path, contents);
 }
 
 const entriesOf = (folder) => readdirSync(join(root, folder, 'src')).filter((name) => name.endsWith('.ts'));
@@ -53,7 +49,7 @@ const steps = {
     Promise.all([
       ...libraries.map((folder) => bundle(folder, ['index.ts'])),
       ...programs.map((folder) => bundle(folder, entriesOf(folder))),
-    ]),
+    ]).then(writeCatalogues),
   types: () => runTool('typescript/bin/tsc', ['--build', ...libraries, ...programs]),
   addons: () => runTool('../native/build.js', ['--project', root]),
 };

@@ -9,6 +9,7 @@ const LAYERS = [
   { folder: /^registry(?=\/)/, allowed: /^$/ },
   { folder: /^native(?=\/)/, allowed: /^$/ },
   { folder: /^core(?=\/)/, allowed: /^@resolvent\/registry$/ },
+  { folder: /^contract(?=\/)/, allowed: /^@resolvent\/core$/ },
   { folder: /^plugins\/standard(?=\/)/, allowed: /^@resolvent\/(?!registry$|native$)[\w-]+$/ },
   { folder: /^plugins\/[^/]+/, allowed: /^@resolvent\/(core|native)$/ },
   { folder: /^src(?=\/)/, allowed: /^@resolvent\/(core|standard)$/ },

@@ -1,5 +1,5 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
@@ -9,4 +9,11 @@ const plugins = readdirSync(join(root, 'plugins'))
   .filter((folder) => existsSync(join(root, folder, 'package.json')));
 
 /** The folders of the workspace packages. */
-export const workspaces = ['registry', 'core', 'native', ...plugins];
+export const workspaces = ['registry', 'core', 'native', 'contract', ...plugins];
+
+/** What has not changed is left alone, since a running program may be loading it. */
+export function writeIfChanged(path, contents) {
+  if (existsSync(path) && readFileSync(path).equals(Buffer.from(contents))) return;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, contents);
+}

@@ -5,8 +5,38 @@ import { example } from './commands/example.js';
 import { info } from './commands/info.js';
 import { solve } from './commands/solve.js';
 import { types } from './commands/types.js';
+import authorsList from './commands/lists/authors.js';
+import packagingList from './commands/lists/packaging.js';
+import directList from './commands/lists/direct.js';
+import hypreList from './commands/lists/hypre.js';
+import embeddingList from './commands/lists/embedding.js';
+import profilingList from './commands/lists/profiling.js';
+import picturesList from './commands/lists/pictures.js';
+import bddcList from './commands/lists/bddc.js';
+import tuneList from './commands/lists/tune.js';
+import chemistryList from './commands/lists/chemistry.js';
+import octaveList from './commands/lists/octave.js';
+import adaptiveList from './commands/lists/adaptive.js';
 
-const commands: readonly Command[] = [solve, info, convert, example, types];
+const commands: readonly Command[] = [
+  solve,
+  info,
+  convert,
+  example,
+  types,
+  ...authorsList,
+  ...packagingList,
+  ...directList,
+  ...hypreList,
+  ...embeddingList,
+  ...profilingList,
+  ...picturesList,
+  ...bddcList,
+  ...tuneList,
+  ...chemistryList,
+  ...octaveList,
+  ...adaptiveList,
+];
 
 const USAGE = `Usage: resolvent COMMAND [OPTIONS]
 

@@ -337,3 +337,18 @@ export {
   type FactorRequest,
   type OrderingType,
 } from './factor/kinds.js';
+
+export { defineTool, type ToolType } from './context/tool.js';
+export { outlineOf, type DeferredPlugin, type PluginOutline } from '@resolvent/registry';
+export * from './exports/authors.js';
+export * from './exports/packaging.js';
+export * from './exports/direct.js';
+export * from './exports/hypre.js';
+export * from './exports/embedding.js';
+export * from './exports/profiling.js';
+export * from './exports/pictures.js';
+export * from './exports/bddc.js';
+export * from './exports/tune.js';
+export * from './exports/chemistry.js';
+export * from './exports/octave.js';
+export * from './exports/adaptive.js';

@@ -16,6 +16,7 @@ export {
 } from './options/declaration.js';
 export { loadOptions, type OptionSources } from './options/sources.js';
 export type { GivenOption } from './options/words.js';
+export { outlineOf, TOOL, type DeferredPlugin, type PluginOutline } from './outline.js';
 export type { Kind, Plugin, TypeDefinition } from './plugin.js';
 export { labelOf, Registry } from './registry.js';
 export { Scope } from './scope.js';

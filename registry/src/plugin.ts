@@ -1,6 +1,7 @@
 import { ResolventError, showValue } from './errors.js';
 import type { OptionDeclarations } from './options/declaration.js';
 import { acceptsValue, OPTION_TYPES } from './options/values.js';
+import type { DeferredPlugin } from './outline.js';
 
 /** One way of being a kind of object: `cg` is a type of the kind `ksp`. Each kind says what else a type has. */
 export interface TypeDefinition {
@@ -48,6 +49,8 @@ export interface Plugin<Context = never> {
   readonly name: string;
   /** Plugins to load before this one. */
   readonly plugins?: readonly Plugin<Context>[];
+  /** Plugins to load when they are first needed. */
+  readonly deferred?: readonly DeferredPlugin<Context>[];
   readonly kinds?: readonly Kind[];
   readonly types?: readonly TypeDefinition[];
   /** Makers of what a plugin shares within one context. Each runs at most once there, on first use. */
@@ -69,7 +72,7 @@ function declarationFault(options: OptionDeclarations = {}): string | undefined 
 }
 
 function manifestFault(plugin: Plugin): string | undefined {
-  for (const list of ['plugins', 'kinds', 'types'] as const) {
+  for (const list of ['plugins', 'deferred', 'kinds', 'types'] as const) {
     if (!Array.isArray(plugin[list] ?? [])) return `"${list}" must be an array`;
   }
   for (const definition of [...(plugin.kinds ?? []), ...(plugin.types ?? [])]) {

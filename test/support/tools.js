@@ -7,6 +7,9 @@ const hasHeader = (...paths) =>
   paths.some((path) =>
     ['/usr/include', '/usr/local/include'].some((folder) => existsSync(`${folder}/${path}`)),
   );
+const canLink = (library) =>
+  spawnSync('c++', [`-print-file-name=lib${library}.so`], { encoding: 'utf8' }).stdout?.startsWith('/') ??
+  false;
 
 /** Where petsc4py lies. Debian links /usr/lib/petsc to it only along with PETSc's headers, which no test needs. */
 export function petscFolder() {
@@ -40,6 +43,14 @@ export const TOOLS = {
   octave: { packages: ['octave'], isPresent: () => succeeds('octave-cli', '--version') },
   metis: { packages: ['libmetis-dev'], isPresent: () => hasHeader('metis.h') },
   ptscotch: { packages: ['libptscotch-dev'], isPresent: () => hasHeader('scotch/ptscotch.h', 'ptscotch.h') },
+  suitesparse: { packages: ['libsuitesparse-dev'], isPresent: () => hasHeader('suitesparse/cholmod.h') },
+  superlu: { packages: ['libsuperlu-dev'], isPresent: () => hasHeader('superlu/slu_ddefs.h') },
+  mumps: { packages: ['libmumps-dev'], isPresent: () => hasHeader('dmumps_c.h') },
+  hypre: { packages: ['libhypre-dev'], isPresent: () => hasHeader('hypre/HYPRE.h') },
+  sundials: { packages: ['libsundials-dev'], isPresent: () => hasHeader('cvode/cvode.h') },
+  lapack: { packages: ['libopenblas-dev'], isPresent: () => canLink('openblas') },
+  gfortran: { packages: ['gfortran'], isPresent: () => succeeds('gfortran', '--version') },
+  chromium: { packages: ['chromium'], isPresent: () => succeeds('sh', '-c', 'command -v chromium') },
   mpi: {
     packages: ['libopenmpi-dev', 'openmpi-bin'],
     isPresent: () =>

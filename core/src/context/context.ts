@@ -3,6 +3,7 @@ import {
   helpLines,
   loadOptions,
   loadPlugin,
+  optionsOfType,
   readSettings,
   Registry,
   requestedType,
@@ -56,10 +57,12 @@ import { parseTarget } from '../viewer/target.js';
 import { Viewer, type ViewerTarget } from '../viewer/viewer.js';
 import { Viewers } from '../viewer/viewers.js';
 import { listOptions, unreadWarnings } from './audit.js';
+import { installablePlugins } from './catalogue.js';
 import { corePlugin } from './core-plugin.js';
 import { defaultThreads, type Execution } from './execution.js';
 import { helpForSelection } from './help.js';
-import { contextOptions, type ContextSettings, type Output, type Plugin } from './settings.js';
+import { contextOptions, type ContextSettings, type Output } from './settings.js';
+import { toolKind, type ToolType } from './tool.js';
 
 /** How an object asks for its type and settings. */
 export interface TypeRequest {
@@ -117,16 +120,14 @@ export class Context {
     };
 
     const specifiers = this.options.all('plugin').flatMap(({ value = '' }) => value.split(','));
-    this.registry = new Registry([corePlugin, ...plugins, ...specifiers.map(loadPlugin)]);
-    for (const { services = {} } of this.registry.plugins() as Plugin[]) {
-      for (const [name, make] of Object.entries(services)) this.#scope.provide(name, () => make(this));
-    }
+    this.registry = new Registry([corePlugin, ...plugins, ...specifiers.map(loadPlugin)], installablePlugins);
     this.comm = comm === 'self' ? this.self : this.own(comm?.duplicate() ?? createWorld(this.registry));
     this.log = new EventLog(this.comm.traffic);
     this.log.enabled = Boolean(this.#settings.logView);
 
     if (this.#settings.version) this.print(`Resolvent ${version()}`);
     this.#help(() => ['General options:', ...helpLines(OWN_OPTIONS, '', this.#settings)].join('\n'));
+    this.#startTools();
   }
 
   get disposed(): boolean {
@@ -281,7 +282,7 @@ export class Context {
   /** The one instance, in this context, of a service that a plugin provides. */
   service<Service>(name: string): Service {
     this.assertUsable();
-    return this.#scope.resolve<Service>(name);
+    return this.#scope.resolve<Service>(name, () => this.registry.service(name)(this as never));
   }
 
   /** Has the context dispose of a resource when it ends, such as a communicator or a library's handle. */
@@ -332,6 +333,18 @@ export class Context {
 
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  #startTools(): void {
+    const isGiven = (flag: string): boolean => this.options.all(flag).length > 0;
+    const tools = this.registry.tools(isGiven) as ToolType[];
+    for (const tool of this.#settings.help ? this.registry.types(toolKind) : tools) {
+      const group = optionsOfType(tool);
+      const settings = readSettings(group, this.#sources({}));
+      this.#help(() => helpLines(group, '', settings).join('\n'));
+      const started = tools.includes(tool) && tool.start(this, settings);
+      if (started) this.own(started);
+    }
   }
 
   #close(logView?: true | string): void {

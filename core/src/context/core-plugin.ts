@@ -17,6 +17,7 @@ import { tsKind } from '../ts/kind.js';
 import { vecKind } from '../vec/kind.js';
 import { viewerKind } from '../viewer/kind.js';
 import type { Plugin } from './settings.js';
+import { toolKind } from './tool.js';
 
 /** The kinds that every context has. Their types come from other plugins. */
 export const corePlugin: Plugin = {
@@ -42,5 +43,6 @@ export const corePlugin: Plugin = {
     factorPackageKind,
     viewerKind,
     complexKind,
+    toolKind,
   ],
 };

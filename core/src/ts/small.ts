@@ -113,7 +113,7 @@ export class SmallStages implements SmallEquations {
     equation: StageEquation,
     matrix: Mat | undefined,
   ): SmallStages | undefined {
-    const isProvided = snes.context.registry.plugins().some(({ services }) => services?.[SMALL_SOLVERS]);
+    const isProvided = snes.context.registry.hasService(SMALL_SOLVERS);
     const fits =
       isProvided && isSmall(equation.system) && matrix?.has('getRows') && isPlainNewton(snes, layers);
     return fits ? new SmallStages(snes, equation, matrix as Mat) : undefined;

@@ -1,0 +1,3 @@
+import { definePlugin } from '@resolvent/core';
+
+export default definePlugin({ name: '@resolvent/octave' });
