@@ -1,1 +1,1 @@
-export {};
+export { isUnderLauncher, mpiHandleOf, type HostComm } from '../comm/world.js';

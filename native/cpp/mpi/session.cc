@@ -3,6 +3,7 @@
 #include <signal.h>
 
 #include <atomic>
+#include <cstdlib>
 #include <thread>
 #include <unordered_map>
 
@@ -40,20 +41,33 @@ int initializeKeepingSignals() {
 
 bool isRunning() { return owner == std::this_thread::get_id() && !isFinalized(); }
 
-// Starts MPI unless the host program has, and returns a copy of the world.
-double start() {
+bool wasStarted() {
+  int initialized;
+  check(MPI_Initialized(&initialized));
+  return initialized;
+}
+
+// Makes this the thread that calls MPI, unless another is.
+void claim() {
   std::thread::id nobody;
   owner.compare_exchange_strong(nobody, std::this_thread::get_id());
   requireRunning();
-  int initialized;
-  check(MPI_Initialized(&initialized));
-  if (!initialized) {
+}
+
+double copyOf(MPI_Comm comm) {
+  MPI_Comm copy;
+  check(MPI_Comm_dup(comm, &copy));
+  return keep(copy);
+}
+
+// Starts MPI unless the host program has, and returns a copy of the world.
+double start() {
+  claim();
+  if (!wasStarted()) {
     check(initializeKeepingSignals());
     startedHere = true;
   }
-  MPI_Comm world;
-  check(MPI_Comm_dup(MPI_COMM_WORLD, &world));
-  return keep(world);
+  return copyOf(MPI_COMM_WORLD);
 }
 
 // Ends MPI, if it was started here.
@@ -62,16 +76,61 @@ void stop() {
   if (startedHere) check(MPI_Finalize());
 }
 
+// Starts MPI in a process that waits for no other. So it can end last, when no JavaScript is left to use it.
+void startAlone() {
+  claim();
+  if (wasStarted()) return;
+  check(initializeKeepingSignals());
+  std::atexit([] {
+    if (isRunning()) MPI_Finalize();
+  });
+}
+
+void claimStarted() {
+  claim();
+  if (!wasStarted()) throw Failure("MPI_FAILURE", "MPI has not been started.");
+}
+
+double copySelf() {
+  claimStarted();
+  return copyOf(MPI_COMM_SELF);
+}
+
+// MPI reports a bad communicator to the world's handler, or since MPI 4 to self's, and both abort by default.
+bool isIntracommunicator(MPI_Comm comm) {
+  const MPI_Comm reporters[] = {MPI_COMM_WORLD, MPI_COMM_SELF};
+  MPI_Errhandler handlers[std::size(reporters)];
+  for (size_t k = 0; k < std::size(reporters); k++) {
+    MPI_Comm_get_errhandler(reporters[k], &handlers[k]);
+    MPI_Comm_set_errhandler(reporters[k], MPI_ERRORS_RETURN);
+  }
+  int isInter = 0;
+  const int status = MPI_Comm_test_inter(comm, &isInter);
+  for (size_t k = 0; k < std::size(reporters); k++) {
+    MPI_Comm_set_errhandler(reporters[k], handlers[k]);
+    MPI_Errhandler_free(&handlers[k]);
+  }
+  return status == MPI_SUCCESS && !isInter;
+}
+
+// Only the ranks of that communicator take part.
+double copyForeign(int32_t fortranHandle) {
+  claimStarted();
+  const MPI_Comm comm = MPI_Comm_f2c(fortranHandle);
+  if (comm == MPI_COMM_NULL || !isIntracommunicator(comm)) {
+    throw Failure("INVALID_ARGUMENT",
+                  "The mpiHandle " + std::to_string(fortranHandle) +
+                      " is not what MPI_Comm_c2f gives for an intracommunicator of this rank.");
+  }
+  return copyOf(comm);
+}
+
 void abortJob(int32_t status) {
   requireRunning();
   MPI_Abort(MPI_COMM_WORLD, status);
 }
 
-double duplicate(Comm comm) {
-  MPI_Comm copy;
-  check(MPI_Comm_dup(comm->comm, &copy));
-  return keep(copy);
-}
+double duplicate(Comm comm) { return copyOf(comm->comm); }
 
 // A negative color asks for no communicator, and gets 0.
 double split(Comm comm, int32_t color, int32_t key) {
@@ -109,6 +168,10 @@ int32_t translateRank(Comm comm, int32_t worldRank) {
 RESOLVENT_KERNEL(isRunning);
 RESOLVENT_KERNEL(start);
 RESOLVENT_KERNEL(stop);
+RESOLVENT_KERNEL(wasStarted);
+RESOLVENT_KERNEL(startAlone);
+RESOLVENT_KERNEL(copySelf);
+RESOLVENT_KERNEL(copyForeign);
 RESOLVENT_KERNEL(abortJob);
 RESOLVENT_KERNEL(duplicate);
 RESOLVENT_KERNEL(split);

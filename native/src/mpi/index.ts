@@ -19,16 +19,23 @@ export const MPI_ANY = -1;
 /**
  * Communicators and operations are known by numbers, which are checked at each call. A message is two
  * arguments, `mpiTypeOf(values)` and `values`, and is copied: the addon keeps no array between calls.
- * Only `start`, `stop`, `duplicate` and `split` wait for other ranks without a limit.
+ * Only `start`, `stop`, `copyForeign`, `duplicate` and `split` wait for other ranks without a limit.
  */
 export interface MpiBinding {
   /** Starts MPI unless the host program has, and returns a copy of the world. */
   start(): number;
   /** Ends MPI, if `start` started it. */
   stop(): void;
+  /** Starts MPI, unless it has been, in a process that no launcher started. It ends after all JavaScript has. */
+  startAlone(): void;
+  /** By anybody. It may have ended since. */
+  wasStarted(): boolean;
   isRunning(): boolean;
   abortJob(status: number): never;
 
+  copySelf(): number;
+  /** Copies a communicator of the host program's, given by `MPI_Comm_c2f`. */
+  copyForeign(fortranHandle: number): number;
   duplicate(comm: number): number;
   /** A negative color asks for no communicator, and gets 0. */
   split(comm: number, color: number, key: number): number;

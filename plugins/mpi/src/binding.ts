@@ -1,21 +1,24 @@
 import { isMainThread } from 'node:worker_threads';
-import { ResolventError } from '@resolvent/core';
+import { isUnderLauncher, messageOf, ResolventError } from '@resolvent/core';
 import { loadMpi, type MpiBinding } from '@resolvent/native';
 
 function load(): MpiBinding {
   if (!isMainThread) {
     throw new ResolventError(
       'MPI_UNAVAILABLE',
-      "Only the main thread can use MPI. Give a context in a worker the setting comm: 'self'.",
+      "Only the main thread can use MPI. A worker's context needs the setting comm: 'self', and types that do without MPI.",
     );
   }
   try {
     return loadMpi();
   } catch (cause) {
+    const [why, otherwise] = isUnderLauncher()
+      ? ['This program was started by an MPI launcher, but ', ', or run without the launcher']
+      : ['', ''];
     throw new ResolventError(
       'MPI_UNAVAILABLE',
-      `This program was started by an MPI launcher, but Resolvent's MPI addon cannot be loaded: ${(cause as Error).message}\n` +
-        'Install MPI with its headers (on Debian: apt-get install libopenmpi-dev openmpi-bin) and run again, or run without the launcher.',
+      `${why}Resolvent's MPI addon cannot be loaded: ${messageOf(cause)}\n` +
+        `Install MPI with its headers (on Debian: apt-get install libopenmpi-dev openmpi-bin) and run again${otherwise}.`,
       { cause },
     );
   }

@@ -1,5 +1,12 @@
-import { LAST_USER_TAG, ResolventError, type Message, type Received, type Request } from '@resolvent/core';
-import { MPI_ANY, mpiTypeOf, type MpiBinding } from '@resolvent/native';
+import {
+  LAST_USER_TAG,
+  ResolventError,
+  type Comm,
+  type Message,
+  type Received,
+  type Request,
+} from '@resolvent/core';
+import { MPI_ANY, MPI_REDUCTIONS, mpiTypeOf, type MpiBinding } from '@resolvent/native';
 
 /** The seconds that a wait lasts before it checks that it can still end. */
 export const WATCH_INTERVAL = 0.2;
@@ -12,10 +19,12 @@ export interface Host {
   readonly mpi: MpiBinding;
   /** An identity above that of any channel that this rank has had. */
   readonly nextIdentity: number;
+  /** Collective. */
+  createWorld(): Comm;
   opened(channel: Channel): void;
-  closed(channel: Channel): void;
+  closed?(channel: Channel): void;
   /** Ends the job if what is awaited cannot come, as a rank has left. */
-  watch(channel: Channel, awaited: Awaited): void;
+  watch?(channel: Channel, awaited: Awaited): void;
   whenAllArrive(channel: Channel, task: () => void): void;
 }
 
@@ -50,7 +59,7 @@ class Operation implements Request {
     } catch (error) {
       throw (this.#failure = error);
     }
-    if (!this.#finished) channel.host.watch(channel, this.awaited);
+    if (!this.#finished) channel.host.watch?.(channel, this.awaited);
     return this.#finished;
   }
 }
@@ -118,7 +127,7 @@ export class Channel {
     for (;;) {
       const message = this.host.mpi.receive(this.#for(tag), peer, tag, WATCH_INTERVAL);
       if (message) return message;
-      this.host.watch(this, { peer });
+      this.host.watch?.(this, { peer });
     }
   }
 
@@ -133,14 +142,25 @@ export class Channel {
     const type = mpiTypeOf(values);
     const collective = ++this.collectives;
     if (mpi.shortAllreduce(handle, type, values, reduction, WATCH_INTERVAL)) return;
-    do this.host.watch(this, { collective });
+    do this.host.watch?.(this, { collective });
     while (!mpi.resumeAllreduce(type, values, WATCH_INTERVAL));
+  }
+
+  /**
+   * Whether all the ranks come here within a time. They get one answer, as a rank that gives up says so. It uses
+   * the users' communicator, which has no other collectives for these to be mistaken for.
+   */
+  allMeetWithin(seconds: number): boolean {
+    const { mpi } = this.host;
+    const met = Int32Array.of(mpi.finish(mpi.beginBarrier(this.#user), seconds) ? 1 : 0);
+    const verdict = mpi.beginAllreduce(this.#user, mpiTypeOf(met), met, MPI_REDUCTIONS.min);
+    return met[0] === 1 && mpi.finish(verdict, seconds, mpiTypeOf(met), met) && met[0] === 1;
   }
 
   close(): void {
     if (!this.#open) return;
     this.#open = false;
-    this.host.closed(this);
+    this.host.closed?.(this);
     if (!this.host.mpi.isRunning()) return;
     this.host.mpi.release(this.#user);
     this.host.mpi.release(this.#library);

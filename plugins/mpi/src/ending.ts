@@ -20,12 +20,20 @@ interface Account {
 }
 
 /** At once, since the process may be killed next. */
-function complain(text: string): void {
+export function complain(text: string): void {
   try {
     writeSync(2, `${text}\n`);
   } catch {
     // There is nowhere else to say it.
   }
+}
+
+/** Calls `listener` with an exception that is about to end the process. */
+export function onFatalError(listener: (error: unknown) => void): void {
+  process.on('uncaughtExceptionMonitor', (error) => {
+    if (process.listenerCount('uncaughtException') === 0 && !process.hasUncaughtExceptionCaptureCallback())
+      listener(error);
+  });
 }
 
 function sleep(milliseconds: number): void {
@@ -44,11 +52,7 @@ export class Ending {
     private readonly departures: Departures,
   ) {
     process.on(FAILURE_EVENT, (text: string) => this.#reports.push(text));
-    process.on('uncaughtExceptionMonitor', (error) => {
-      const handled =
-        process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback();
-      if (!handled) this.#uncaught = { error };
-    });
+    onFatalError((error) => (this.#uncaught = { error }));
     process.once('exit', (status) => this.#end(Number(process.exitCode ?? status)));
   }
 
