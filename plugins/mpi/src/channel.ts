@@ -118,9 +118,9 @@ export class Channel {
     return new Operation(this, handle, { peer }, into);
   }
 
-  /** A message that has arrived already, from any rank. */
-  poll(tag: number): Received<Message> | undefined {
-    return this.host.mpi.receive(this.#for(tag), MPI_ANY, tag, 0);
+  /** A message that has arrived already. */
+  poll(tag: number, peer = MPI_ANY): Received<Message> | undefined {
+    return this.host.mpi.receive(this.#for(tag), peer, tag, 0);
   }
 
   receive(peer: number, tag: number): Received<Message> {

@@ -64,12 +64,22 @@ export class MpiComm extends Comm {
     source: number | 'any',
     tag: number | 'any' = 0,
   ): Received<Array> {
-    this.assertClass(Class);
-    if (source !== 'any') this.assertRank(source);
-    if (tag !== 'any') this.assertTag(tag);
-    const message = this.#channel.receive(source === 'any' ? MPI_ANY : source, tag === 'any' ? MPI_ANY : tag);
+    const message = this.#channel.receive(...this.#envelope(Class, source, tag));
     this.assertArrivedAs(message.values, Class);
     return message as Received<Array>;
+  }
+
+  /** Like `receive`, but returns nothing if no such message has arrived. */
+  poll<Array extends Message>(
+    Class: MessageClass<Array>,
+    source: number | 'any',
+    tag: number | 'any' = 0,
+  ): Received<Array> | undefined {
+    const [peer, label] = this.#envelope(Class, source, tag);
+    const message = this.#channel.poll(label, peer);
+    if (message) this.assertArrivedAs(message.values, Class);
+    else this.#channel.host.watch?.(this.#channel, { peer });
+    return message as Received<Array> | undefined;
   }
 
   beginBarrier(): Request {
@@ -219,6 +229,13 @@ export class MpiComm extends Comm {
 
   dispose(): void {
     this.#channel.close();
+  }
+
+  #envelope(Class: MessageClass<Message>, source: number | 'any', tag: number | 'any'): [number, number] {
+    this.assertClass(Class);
+    if (source !== 'any') this.assertRank(source);
+    if (tag !== 'any') this.assertTag(tag);
+    return [source === 'any' ? MPI_ANY : source, tag === 'any' ? MPI_ANY : tag];
   }
 
   #send(values: Message, destination: number, tag: number, synchronous = false): Request {
