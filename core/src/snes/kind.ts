@@ -1,6 +1,6 @@
 import type { GivenSettings, Kind, OptionDeclarations, Settings, TypeDefinition } from '@resolvent/registry';
 import type { KSPSettings } from '../ksp/kind.js';
-import type { NoOptions, SettingsOfType } from '../typed-settings.js';
+import type { ChoiceAmong, NoOptions, PartsOf, SettingsOfType } from '../typed-settings.js';
 import type { Vec } from '../vec/vec.js';
 import type { LineSearchSettings } from './line-search.js';
 import { snesOptions } from './options.js';
@@ -69,13 +69,13 @@ export interface SNESParts {
 }
 
 /** The settings of a SNES of any type, which are checked when it is made. */
-export interface InnerSNESLayer extends GivenSettings<typeof snesOptions>, SNESParts {
+export interface InnerSNESLayer extends GivenSettings<typeof snesOptions>, SNESParts, ChoiceAmong<SNESTypes> {
   readonly type?: string;
   readonly [setting: string]: unknown;
 }
 
 export type SNESSettings<Type extends string = string> = GivenSettings<typeof snesOptions> &
-  SNESParts &
+  PartsOf<Type, SNESParts> &
   SettingsOfType<SNESTypes, Type>;
 
 /** How a method asks for a nonlinear solver inside itself. */

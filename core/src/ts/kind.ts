@@ -1,6 +1,6 @@
 import type { GivenSettings, Kind, OptionDeclarations, Settings, TypeDefinition } from '@resolvent/registry';
 import type { InnerSNESLayer } from '../snes/kind.js';
-import type { NoOptions, SettingsOfType } from '../typed-settings.js';
+import type { NoOptions, PartsOf, SettingsOfType } from '../typed-settings.js';
 import type { Vec } from '../vec/vec.js';
 import type { ReverseStep } from './adjoint/reverse-step.js';
 import type { TrajectorySettings } from './adjoint/trajectory.js';
@@ -37,6 +37,13 @@ export interface TSMethod {
   restart?(): void;
   /** The step to attempt next, for a method that chooses its own. It is called once before each step. */
   chooseStep?(): number;
+  /**
+   * For a method that controls its own steps: takes the next one from `run.start` at `run.t`, no further than `reach`,
+   * and returns its length. `step` then only gives the state within it.
+   */
+  lead?(reach: number): number;
+  /** Whether it carries more from step to step than `memory` shows. Checkpoints are then refused. */
+  readonly hasHiddenMemory?: boolean;
   /** A reason of its own to end the run, tested after each step. */
   converged?(): TSReason | undefined;
   /** It is restored after a call of `restart`. */
@@ -56,6 +63,8 @@ export interface TSMethod {
   readonly isEndTheStage?: boolean;
   /** Lines for the description, beyond the settings. Not collective. */
   describe?(): string[];
+  /** Frees what it holds outside the heap, when its run is disposed. Must not wait for another rank. */
+  dispose?(): void;
 }
 
 /** Declared as a method, so that a type with particular options is still a `TSType`. */
@@ -102,5 +111,5 @@ export interface TSParts {
 }
 
 export type TSSettings<Type extends string = string> = GivenSettings<typeof tsOptions> &
-  TSParts &
+  PartsOf<Type, TSParts> &
   SettingsOfType<TSTypes, Type>;
