@@ -2,6 +2,8 @@ export { codeOf, messageOf, ResolventError, showValue, type ErrorCode } from './
 export { explainOptions, helpLines, showSetting, type OptionHelp } from './help.js';
 export { assertKeys } from './keys.js';
 export { loadPlugin } from './load-plugin.js';
+export { loadPlugins } from './loading/load.js';
+export { projectPlugins } from './loading/project.js';
 export { OptionsDatabase, type UnreadOption } from './options/database.js';
 export {
   declareOptions,
@@ -17,7 +19,7 @@ export {
 export { loadOptions, type OptionSources } from './options/sources.js';
 export type { GivenOption } from './options/words.js';
 export { outlineOf, TOOL, type DeferredPlugin, type PluginOutline } from './outline.js';
-export type { Kind, Plugin, TypeDefinition } from './plugin.js';
+export { API_VERSION, markCore, type Kind, type Plugin, type TypeDefinition } from './plugin.js';
 export { labelOf, Registry } from './registry.js';
 export { Scope } from './scope.js';
 export {

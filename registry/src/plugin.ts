@@ -2,6 +2,7 @@ import { ResolventError, showValue } from './errors.js';
 import type { OptionDeclarations } from './options/declaration.js';
 import { acceptsValue, OPTION_TYPES } from './options/values.js';
 import type { DeferredPlugin } from './outline.js';
+import { nearest } from './suggest.js';
 
 /** One way of being a kind of object: `cg` is a type of the kind `ksp`. Each kind says what else a type has. */
 export interface TypeDefinition {
@@ -44,9 +45,14 @@ export interface Kind<
   readonly [typesOfKind]?: Type;
 }
 
+/** The version of the interfaces that plugins are written to. It rises only with a change that could break one. */
+export const API_VERSION = 1;
+
 /** A plugin is a value. Listing it in `initialize({ plugins })`, or naming it in `-plugin`, turns it on. */
 export interface Plugin<Context = never> {
   readonly name: string;
+  /** The `API_VERSION` that it was written for, as a literal number. With any other, it is refused. */
+  readonly apiVersion?: number;
   /** Plugins to load before this one. */
   readonly plugins?: readonly Plugin<Context>[];
   /** Plugins to load when they are first needed. */
@@ -71,7 +77,15 @@ function declarationFault(options: OptionDeclarations = {}): string | undefined 
   return undefined;
 }
 
+const MANIFEST_KEYS = ['name', 'apiVersion', 'plugins', 'deferred', 'kinds', 'types', 'services'];
+
 function manifestFault(plugin: Plugin): string | undefined {
+  const stray = Object.keys(plugin).find(
+    (key) => !MANIFEST_KEYS.includes(key) && nearest(key, MANIFEST_KEYS),
+  );
+  if (stray) return `"${stray}" should be "${nearest(stray, MANIFEST_KEYS)}"`;
+  for (const [name, make] of Object.entries(plugin.services ?? {}))
+    if (typeof make !== 'function') return `the service "${name}" must be a function that makes it`;
   for (const list of ['plugins', 'deferred', 'kinds', 'types'] as const) {
     if (!Array.isArray(plugin[list] ?? [])) return `"${list}" must be an array`;
   }
@@ -85,6 +99,19 @@ function manifestFault(plugin: Plugin): string | undefined {
   return undefined;
 }
 
+function assertApiVersion({ name, apiVersion = API_VERSION }: Plugin): void {
+  if (apiVersion === API_VERSION) return;
+  if (!Number.isInteger(apiVersion))
+    throw new ResolventError(
+      'INVALID_PLUGIN',
+      `Plugin ${name} is not valid: "apiVersion" must be a whole number, such as ${API_VERSION}, not ${showValue(apiVersion)}.`,
+    );
+  throw new ResolventError(
+    'PLUGIN_API_MISMATCH',
+    `Plugin ${name} needs version ${apiVersion} of the plugin API, but this Resolvent has version ${API_VERSION}. Update ${apiVersion > API_VERSION ? 'Resolvent' : 'the plugin'}.`,
+  );
+}
+
 export function assertPlugin(plugin: unknown): asserts plugin is Plugin {
   const name = (plugin as Plugin | undefined)?.name;
   if (typeof plugin !== 'object' || typeof name !== 'string') {
@@ -93,6 +120,29 @@ export function assertPlugin(plugin: unknown): asserts plugin is Plugin {
       `A plugin is an object with a name, not ${showValue(plugin)}.`,
     );
   }
+  // First, since the manifest of another version may be sound by that version's rules.
+  assertApiVersion(plugin as Plugin);
   const fault = manifestFault(plugin as Plugin);
   if (fault) throw new ResolventError('INVALID_PLUGIN', `Plugin ${name} is not valid: ${fault}.`);
+}
+
+/** In the registry of symbols, so that every copy of this package reads the same mark. */
+const CORE = Symbol.for('resolvent.core');
+
+/** A plugin, marked with the folder of the copy of core that defined it. */
+export const markCore = <Marked extends Plugin>(plugin: Marked, core: string): Marked => ({
+  ...plugin,
+  [CORE]: core,
+});
+
+export const coreOf = (plugin: Plugin): string | undefined => Reflect.get(plugin, CORE);
+
+export function secondCoreError(plugin: string, its: string, ours: string): ResolventError {
+  return new ResolventError(
+    'SECOND_CORE',
+    `Plugin ${plugin} brings a second copy of Resolvent's core, whose vectors and matrices would not mix with this one's.
+  Its copy:    ${its}
+  This one is: ${ours}
+The plugin must list Resolvent in "peerDependencies", and not in "dependencies"; then run "npm dedupe". For a plugin in a folder of its own, run "npx resolvent" there, or install what "npm pack" makes of it.`,
+  );
 }

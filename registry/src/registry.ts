@@ -8,7 +8,15 @@ import {
   type DeferredPlugin,
   type PluginOutline,
 } from './outline.js';
-import { assertPlugin, type Kind, type Plugin, type TypeDefinition } from './plugin.js';
+import { loading } from './loading/load.js';
+import {
+  assertPlugin,
+  coreOf,
+  secondCoreError,
+  type Kind,
+  type Plugin,
+  type TypeDefinition,
+} from './plugin.js';
 import { didYouMean } from './suggest.js';
 
 interface Registered<Definition> {
@@ -29,6 +37,8 @@ export class Registry {
   readonly #services = new Map<string, Registered<ServiceMaker>>();
   readonly #deferred = new Set<DeferredPlugin>();
   readonly #installable: () => readonly PluginOutline[];
+  /** The copy of core that defined the first plugin. */
+  #core: string | undefined;
 
   /**
    * The order of the plugins does not matter, and one that is listed twice loads once. `installable` gives the
@@ -56,9 +66,10 @@ export class Registry {
     const known = this.kinds()
       .map((each) => each.name)
       .sort();
+    const hint = this.#installHint(({ kinds }) => kinds.includes(name)) || didYouMean(name, known);
     throw new ResolventError(
       'UNKNOWN_KIND',
-      `Unknown kind "${name}".${didYouMean(name, known)}\nRegistered: ${known.join(', ')}.`,
+      `Unknown kind "${name}".${hint}\nRegistered: ${known.join(', ')}.`,
     );
   }
 
@@ -131,7 +142,7 @@ export class Registry {
 
   #installHint(provides: (plugin: PluginOutline) => boolean): string {
     const name = this.#installable().find(provides)?.name;
-    return name ? ` It comes with ${name}: run "npm install ${name}", and add that to the plugins.` : '';
+    return name ? ` It comes with ${name}: run "npm install ${name}", and load it with -plugin ${name}.` : '';
   }
 
   #load(isWanted: (plugin: PluginOutline) => boolean): void {
@@ -141,7 +152,7 @@ export class Registry {
 
   #take(isWanted: (plugin: PluginOutline) => boolean): Plugin[] {
     const wanted = [...this.#deferred].filter(isWanted);
-    const plugins = wanted.map((each) => each.load());
+    const plugins = wanted.map((each) => loading(each.name, () => each.load()));
     for (const each of wanted) this.#deferred.delete(each);
     return plugins;
   }
@@ -152,6 +163,7 @@ export class Registry {
     const collect = (plugin: Plugin): void => {
       if (this.#plugins.has(plugin)) return;
       assertPlugin(plugin);
+      this.#assertOneCore(plugin);
       this.#plugins.add(plugin);
       added.add(plugin);
       for (const each of plugin.deferred ?? []) this.#deferred.add(each);
@@ -172,6 +184,11 @@ export class Registry {
     );
     for (const type of types) if (!type.definition.replaces) this.#addType(type);
     for (const type of types) if (type.definition.replaces) this.#addType(type);
+  }
+
+  #assertOneCore(plugin: Plugin): void {
+    const core = coreOf(plugin);
+    if (core && core !== (this.#core ??= core)) throw secondCoreError(plugin.name, core, this.#core);
   }
 
   #addService(name: string, definition: ServiceMaker, plugin: string): void {

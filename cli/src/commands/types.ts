@@ -7,6 +7,7 @@ import {
   type Kind,
   type OptionHelp,
   type Registry,
+  type TypeDefinition,
 } from 'resolvent';
 import type { Command } from './command.js';
 
@@ -20,9 +21,13 @@ function optionLines(options: readonly OptionHelp[]): string[] {
 function kindLines(registry: Registry, kind: Kind): string[] {
   const types = registry.types(kind);
   const width = Math.max(0, ...types.map(({ name }) => name.length)) + 2;
+  const origin = (type: TypeDefinition): string => {
+    const plugin = registry.providerOf(type);
+    return plugin?.startsWith('@resolvent/') ? '' : ` (from ${plugin})`;
+  };
   return [
     `${kind.name}: ${kind.summary ?? ''} (-${typeFlagOf(kind)})`,
-    ...types.map(({ name, summary = '' }) => `  ${name.padEnd(width)}${summary}`),
+    ...types.map((type) => `  ${type.name.padEnd(width)}${type.summary ?? ''}${origin(type)}`),
     '',
   ];
 }

@@ -1,1 +1,1 @@
-export {};
+export { API_VERSION } from '@resolvent/registry';
