@@ -115,6 +115,8 @@ export const kspOptions = declareOptions({
   monitorShort: { type: 'viewer', help: 'Print it with fewer digits' },
   monitorTrueResidual: { type: 'viewer', help: 'Print the norm of b - A x beside it' },
   monitorSingularValue: { type: 'viewer', help: 'Print the extreme singular value estimates beside it' },
+  monitorLgResidualnorm: { type: 'viewer', help: 'Draw the tested norm against the iteration' },
+  monitorLgTrueResidualnorm: { type: 'viewer', help: 'Draw the norm of b - A x beside it' },
   monitorCancel: { type: 'boolean', default: false, help: 'Turn off the monitors that code has set' },
   convergedReason: { type: 'viewer', help: 'Print why each solve stopped' },
   view: { type: 'viewer', help: 'Describe the solver after each solve' },

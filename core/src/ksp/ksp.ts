@@ -5,6 +5,7 @@ import { realView } from '../complex/real-view.js';
 import { assertReal } from '../complex/scalar.js';
 import { sameChoice, withLayer } from '../configuration.js';
 import type { Context } from '../context/context.js';
+import { Watchers } from '../context/watchers.js';
 import { describeSettings } from '../description.js';
 import type { ComputeOperator, DM } from '../dm/dm.js';
 import type { Mat } from '../mat/mat.js';
@@ -57,6 +58,7 @@ export class KSP extends ResolventObject {
   #lastRun: KSPRun | undefined;
   #innerSolvers: KSP[] = [];
   readonly #workspace = new Workspace();
+  readonly #watchers = Watchers.of(this.context);
 
   /** `depth` counts the solvers around this one. `borrowedPC` is that of the nearest, if the two share it. */
   constructor(
@@ -324,16 +326,9 @@ export class KSP extends ResolventObject {
     const { monitors } = this.#configuration;
     return workspace.lend(() => {
       const rhs = rightHandSide(system, b, x, this.normType, workspace);
-      const result = this.#carryOut({
-        ksp: this,
-        system,
-        transposed,
-        b: rhs,
-        x,
-        settings,
-        monitors,
-        workspace,
-      });
+      const result = this.#watchers.around(this, (watch) =>
+        this.#carryOut({ ksp: this, system, transposed, b: rhs, x, settings, monitors, watch, workspace }),
+      );
       viewOutcome(this, result, () => {
         const r = workspace.take(rhs);
         system.A.residual(rhs, x, r);

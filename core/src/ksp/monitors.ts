@@ -1,5 +1,6 @@
 import { formatExponential, formatShortNorm } from '../format.js';
-import { print } from '../reporting.js';
+import { drawnTarget, show, traceIteration } from '../reporting.js';
+import type { Viewer } from '../viewer/viewer.js';
 import type { KSPCommonSettings } from './kind.js';
 import type { KSPMonitor, KSPProgress } from './progress.js';
 
@@ -22,23 +23,50 @@ function singularValueLine(progress: KSPProgress): string {
   return `${residualLine(progress)}% max ${full(max)} min ${full(min)} max/min ${full(max / min)}`;
 }
 
-const LINES = {
-  monitor: residualLine,
-  monitorShort: ({ residualNorm }: KSPProgress) => `Residual norm ${formatShortNorm(residualNorm)}`,
-  monitorTrueResidual: trueResidualLine,
-  monitorSingularValue: singularValueLine,
-};
+const shortLine = ({ residualNorm }: KSPProgress): string => `Residual norm ${formatShortNorm(residualNorm)}`;
 
-/** The monitors that the settings ask for. */
+function traceResidual(viewer: Viewer, { ksp, iteration, normType, residualNorm }: KSPProgress): void {
+  traceIteration(viewer, ksp, 'residual norm', iteration, { [normType]: residualNorm });
+}
+
+function traceTrueResidual(viewer: Viewer, progress: KSPProgress): void {
+  const { ksp, iteration, normType, residualNorm } = progress;
+  const norms = { [normType]: residualNorm, true: progress.residual().norm() };
+  traceIteration(viewer, ksp, 'residual norms', iteration, norms);
+}
+
+function traceSingularValues(viewer: Viewer, { ksp, iteration }: KSPProgress): void {
+  const { min, max } =
+    ksp.hasEstimates && iteration > 0 ? ksp.estimateSingularValues() : { min: NaN, max: NaN };
+  traceIteration(viewer, ksp, 'singular values', iteration, { largest: max, smallest: min });
+}
+
+/** The monitors that the settings ask for. Each prints a line or, to a viewer that draws, adds a point. */
 export function printingMonitors(settings: KSPCommonSettings): KSPMonitor[] {
-  return Object.entries(LINES).flatMap(([key, line]) => {
-    const target = settings[key as keyof typeof LINES];
+  const { monitorLgResidualnorm, monitorLgTrueResidualnorm } = settings;
+  const monitors = [
+    [settings.monitor, residualLine, traceResidual],
+    [settings.monitorShort, shortLine, traceResidual],
+    [settings.monitorTrueResidual, trueResidualLine, traceTrueResidual],
+    [settings.monitorSingularValue, singularValueLine, traceSingularValues],
+    [monitorLgResidualnorm && drawnTarget(monitorLgResidualnorm), residualLine, traceResidual],
+    [
+      monitorLgTrueResidualnorm && drawnTarget(monitorLgTrueResidualnorm),
+      trueResidualLine,
+      traceTrueResidual,
+    ],
+  ] as const;
+  return monitors.flatMap(([target, line, trace]) => {
     if (!target) return [];
     return (progress: KSPProgress) => {
       const { ksp, iteration } = progress;
-      const text = `${String(iteration).padStart(3)} KSP ${line(progress)}`;
-      if (iteration === 0 && ksp.prefix) print(ksp, target, `  Residual norms for ${ksp.prefix} solve.`);
-      print(ksp, target, text);
+      show(ksp, target, {
+        draw: (viewer) => trace(viewer, progress),
+        lines: () => [
+          ...(iteration === 0 && ksp.prefix ? [`  Residual norms for ${ksp.prefix} solve.`] : []),
+          `${String(iteration).padStart(3)} KSP ${line(progress)}`,
+        ],
+      });
     };
   });
 }

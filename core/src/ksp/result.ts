@@ -23,7 +23,8 @@ export type KSPReason =
   | 'DIVERGED_INDEFINITE_PC'
   | 'DIVERGED_NANORINF'
   | 'DIVERGED_INDEFINITE_MAT'
-  | 'DIVERGED_PC_FAILED';
+  | 'DIVERGED_PC_FAILED'
+  | 'DIVERGED_USER';
 
 /** How a method ends: with a reason, or by asking to start afresh from x because its recurrences have drifted. */
 export type KSPOutcome = KSPReason | 'RESTART';
@@ -71,6 +72,7 @@ const ADVICE: Partial<Record<KSPReason, string>> = {
     'The method needs a definite preconditioner. Try -pc_type jacobi, or -ksp_type gmres.',
   DIVERGED_INDEFINITE_MAT:
     'The method needs a definite matrix. Try -ksp_type minres if it is symmetric, and gmres if not.',
+  DIVERGED_USER: 'It was asked to stop, and x is the iterate that it had reached.',
   DIVERGED_NANORINF:
     'A norm was NaN or infinite. Check the matrix, the right-hand side and the initial guess for such entries.',
 };

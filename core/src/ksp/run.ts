@@ -1,3 +1,4 @@
+import type { SolveWatch } from '../context/watchers.js';
 import type { Operator } from '../mat/mat.js';
 import type { Preconditioner } from '../pc/pc.js';
 import type { Vec } from '../vec/vec.js';
@@ -24,6 +25,7 @@ export interface RunParts {
   readonly rhs: Vec;
   readonly settings: KSPCommonSettings;
   readonly monitors: readonly KSPMonitor[];
+  readonly watch: Required<SolveWatch> | undefined;
   readonly workspace: Workspace;
 }
 
@@ -253,7 +255,10 @@ export class KSPRun {
           stoppingRule ? stoppingRule(progress, standard) : standard,
         )
       : standard;
+    const { watch } = this.#parts;
+    watch?.step({ count: this.iteration, residualNorm: this.history.at(-1) });
     if (!Number.isFinite(tested)) return 'DIVERGED_NANORINF';
+    if (!reason && watch?.stops()) return 'DIVERGED_USER';
     if (reason || this.iteration < maxIt) return reason;
     return convergenceTest === 'skip' || convergedMaxits ? 'CONVERGED_ITS' : 'DIVERGED_ITS';
   }

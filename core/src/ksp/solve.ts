@@ -126,6 +126,7 @@ export class Solve {
       initialGuessNonzero: false,
       stoppingRule: undefined,
     };
-    this.#iterate(method, new KSPRun({ ...this.#parts, b, x, rhs: b, settings: unseen, monitors: [] }));
+    const parts = { ...this.#parts, b, x, rhs: b, settings: unseen, monitors: [], watch: undefined };
+    this.#iterate(method, new KSPRun(parts));
   }
 }

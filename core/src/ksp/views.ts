@@ -1,5 +1,6 @@
 import { formatGeneral } from '../format.js';
-import { print, reasonLine } from '../reporting.js';
+import { frameFor, print, reasonLine, show } from '../reporting.js';
+import type { Figure } from '../viewer/figure.js';
 import type { KSP } from './ksp.js';
 import type { KSPResult } from './result.js';
 import type { Eigenvalue } from './spectrum.js';
@@ -14,6 +15,16 @@ function eigenvalueLines(how: string, values: readonly Eigenvalue[]): string[] {
   ];
 }
 
+function spectrum(ksp: KSP, title: string, values: readonly Eigenvalue[]): Figure {
+  return {
+    ...frameFor(ksp, title),
+    type: 'scatter',
+    x: { label: 'real part' },
+    y: { label: 'imaginary part' },
+    series: [{ x: values.map((z) => z.real), y: values.map((z) => z.imaginary) }],
+  };
+}
+
 function singularValueLine(ksp: KSP): string {
   const { min, max } = ksp.estimateSingularValues();
   return `Iteratively computed extreme singular values: max ${real(max)} min ${real(min)} max/min ${real(max / min)}`;
@@ -22,25 +33,28 @@ function singularValueLine(ksp: KSP): string {
 /** Collective. Prints what the settings ask for after a solve, as PETSc lays it out. */
 export function viewOutcome(ksp: KSP, result: KSPResult, residualNorm: () => number): void {
   const { settings } = ksp;
-  const show = (target: boolean | string | undefined, lines: () => string[]): void => {
-    if (target) for (const line of lines()) print(ksp, target, line);
+  const { viewEigenvalues, viewEigenvaluesExplicit } = settings;
+  const say = (target: boolean | string | undefined, line: () => string): void => {
+    if (target) print(ksp, target, line());
   };
-  const estimates = (lines: () => string[]) => (): string[] =>
-    ksp.hasEstimates && result.iterations > 0
-      ? lines()
-      : [`This solve by ${ksp.type} gave no estimates of the spectrum.`];
+  const hasEstimates = ksp.hasEstimates && result.iterations > 0;
+  const noEstimates = (): string => `This solve by ${ksp.type} gave no estimates of the spectrum.`;
 
-  show(settings.convergedReason, () => [reasonLine('Linear', ksp, result)]);
-  show(
-    settings.viewEigenvalues,
-    estimates(() => eigenvalueLines('Iteratively', ksp.estimateEigenvalues())),
-  );
-  if (result.reason !== 'DIVERGED_PC_FAILED')
-    show(settings.viewEigenvaluesExplicit, () => eigenvalueLines('Explicitly', ksp.computeEigenvalues()));
-  show(
-    settings.viewSingularvalues,
-    estimates(() => [singularValueLine(ksp)]),
-  );
+  say(settings.convergedReason, () => reasonLine('Linear', ksp, result));
+  if (viewEigenvalues && hasEstimates)
+    show(ksp, viewEigenvalues, {
+      draw: (viewer) => viewer.draw(spectrum(ksp, 'estimated eigenvalues', ksp.estimateEigenvalues())),
+      lines: () => eigenvalueLines('Iteratively', ksp.estimateEigenvalues()),
+    });
+  else say(viewEigenvalues, noEstimates);
+  if (viewEigenvaluesExplicit && result.reason !== 'DIVERGED_PC_FAILED') {
+    const values = ksp.computeEigenvalues();
+    show(ksp, viewEigenvaluesExplicit, {
+      draw: (viewer) => viewer.draw(spectrum(ksp, 'eigenvalues', values)),
+      lines: () => eigenvalueLines('Explicitly', values),
+    });
+  }
+  say(settings.viewSingularvalues, () => (hasEstimates ? singularValueLine(ksp) : noEstimates()));
   ksp.viewIfAsked(settings.view);
-  show(settings.viewFinalResidual, () => [`KSP final norm of residual ${real(residualNorm())}`]);
+  say(settings.viewFinalResidual, () => `KSP final norm of residual ${real(residualNorm())}`);
 }

@@ -1,5 +1,5 @@
 import { formatExponential, formatGeneral, formatShortNorm } from '../format.js';
-import { print, reasonLine } from '../reporting.js';
+import { drawnTarget, print, reasonLine, show, traceIteration } from '../reporting.js';
 import type { Vec } from '../vec/vec.js';
 import type { SNESCommonSettings } from './options.js';
 import type { SNESReason, SNESResult } from './result.js';
@@ -32,16 +32,20 @@ export type SNESStoppingRule = (
 function normMonitor(target: true | string, short = false): SNESMonitor {
   return ({ snes, iteration, residualNorm }) => {
     const norm = short ? formatShortNorm(residualNorm) : `${formatExponential(residualNorm, 12)} `;
-    print(snes, target, `${String(iteration).padStart(3)} SNES Function norm ${norm}`);
+    show(snes, target, {
+      draw: (viewer) => traceIteration(viewer, snes, 'residual norm', iteration, { residual: residualNorm }),
+      lines: () => [`${String(iteration).padStart(3)} SNES Function norm ${norm}`],
+    });
   };
 }
 
 /** The monitors that the settings ask for. */
 export function printingMonitors(settings: SNESCommonSettings): SNESMonitor[] {
-  const { monitor, monitorShort, monitorSolution, monitorResidual } = settings;
+  const { monitor, monitorShort, monitorLgResidualnorm, monitorSolution, monitorResidual } = settings;
   return [
     monitor && normMonitor(monitor),
     monitorShort && normMonitor(monitorShort, true),
+    monitorLgResidualnorm && normMonitor(drawnTarget(monitorLgResidualnorm)),
     monitorSolution && (({ x }: SNESProgress) => x.viewIfAsked(monitorSolution)),
     monitorResidual && (({ f }: SNESProgress) => f.viewIfAsked(monitorResidual)),
   ].filter((entry) => typeof entry === 'function');

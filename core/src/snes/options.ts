@@ -111,6 +111,7 @@ export const snesOptions = declareOptions({
   monitors: objectOption<readonly SNESMonitor[]>('Functions to call at every iteration'),
   monitor: { type: 'viewer', help: 'Print the residual norm at every iteration' },
   monitorShort: { type: 'viewer', help: 'Print it with fewer digits' },
+  monitorLgResidualnorm: { type: 'viewer', help: 'Draw it against the iteration' },
   monitorSolution: { type: 'viewer', help: 'View x at every iteration' },
   monitorResidual: { type: 'viewer', help: 'View the residual at every iteration' },
   monitorCancel: off('Turn off the monitors that code has set'),

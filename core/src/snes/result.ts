@@ -18,7 +18,8 @@ export type SNESReason =
   | 'DIVERGED_LOCAL_MIN'
   | 'DIVERGED_DTOL'
   | 'DIVERGED_JACOBIAN_DOMAIN'
-  | 'DIVERGED_TR_DELTA';
+  | 'DIVERGED_TR_DELTA'
+  | 'DIVERGED_USER';
 
 /** The work of one solver in one solve. That of the nonlinear solvers inside it is their own. */
 export interface SNESCounts {
@@ -67,6 +68,7 @@ const ADVICE: Partial<Record<SNESReason, string>> = {
   DIVERGED_DTOL: 'The residual grew by more than -snes_divergence_tolerance. Try a better guess.',
   DIVERGED_LINE_SEARCH: `No step along the direction was acceptable. ${NO_DESCENT}`,
   DIVERGED_TR_DELTA: `The trust region has vanished. ${NO_DESCENT}`,
+  DIVERGED_USER: 'It was asked to stop, and x is the iterate that it had reached.',
   DIVERGED_LOCAL_MIN: 'The norm of the residual has a minimum here that is no root. Try another guess.',
 };
 

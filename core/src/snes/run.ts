@@ -1,4 +1,5 @@
 import { ResolventError, showValue } from '@resolvent/registry';
+import type { SolveWatch } from '../context/watchers.js';
 import { DIFFERENCE_STEP } from '../differences/kinds.js';
 import type { Workspace } from '../ksp/workspace.js';
 import type { Mat } from '../mat/mat.js';
@@ -25,6 +26,7 @@ export interface RunParts {
   readonly lineSearch: LineSearch | undefined;
   readonly workspace: Workspace;
   readonly rhs: Vec | undefined;
+  readonly watch: Required<SolveWatch> | undefined;
 }
 
 /** Where ||J^T F|| is this fraction of ||F||, and no step helps, ||F|| has a minimum. */
@@ -215,6 +217,9 @@ export class SNESRun {
         reason = judge(settings, progress, history[0], this.counts.residualEvaluations);
       if (settings.stoppingRule) reason = checkedReason(settings.stoppingRule(progress, reason), snes);
     }
+    const { watch } = this.#parts;
+    watch?.step({ count: iteration, residualNorm: history.at(-1) });
+    if (!reason && watch?.stops()) return 'DIVERGED_USER';
     if (reason || iteration < settings.maxIt) return reason;
     return this.#measures && settings.convergenceTest !== 'skip' ? 'DIVERGED_MAX_IT' : 'CONVERGED_ITS';
   }

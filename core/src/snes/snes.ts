@@ -2,6 +2,7 @@ import { ResolventError, showValue, type SettingsLayer } from '@resolvent/regist
 import { MissingCapabilityError } from '../capability.js';
 import { sameChoice } from '../configuration.js';
 import type { Context } from '../context/context.js';
+import { Watchers, type SolveWatch } from '../context/watchers.js';
 import { describeSettings } from '../description.js';
 import type { DM } from '../dm/dm.js';
 import type { KSP } from '../ksp/ksp.js';
@@ -36,6 +37,7 @@ export class SNES extends ResolventObject {
   #isSolving = false;
   readonly #shares: Disposable[];
   readonly #workspace = new Workspace();
+  readonly #watchers = Watchers.of(this.context);
 
   /** The problem as it was given, and the same on the grid that is being solved on. */
   #givenSystem: NonlinearSystem | undefined;
@@ -281,25 +283,22 @@ export class SNES extends ResolventObject {
     const [configuration, workspace, linearizer] = [this.#configuration, this.#workspace, this.#linear()];
     const x = (this.#solution = start instanceof Point ? start.x : start);
     const span = this.context.log.begin('SNESSolve');
-    let run: SNESRun, result: SNESResult;
+    let run!: SNESRun, result: SNESResult;
     this.#isSolving = true;
     try {
       const method = (this.#method ??= configuration.type.create(this, configuration.settings));
       linearizer.beginSolve();
-      run = new SNESRun({
-        snes: this,
-        configuration,
-        method,
-        linearizer,
-        lineSearch: this.#lineSearch,
-        workspace,
-        rhs,
+      const lineSearch = this.#lineSearch;
+      result = this.#watchers.around(this, (watch) => {
+        const parts = { snes: this, configuration, method, linearizer, lineSearch, workspace, rhs, watch };
+        const { equation } = (run = new SNESRun(parts));
+        const solveFrom = (point: Point): SNESResult => this.#solveBy(method, run, point, watch);
+        return workspace.lend(() =>
+          start instanceof Point
+            ? start.lend(equation, solveFrom)
+            : solveFrom(new Point(equation, x, workspace.take(x))),
+        );
       });
-      result = workspace.lend(() =>
-        start instanceof Point
-          ? start.lend(run.equation, (point) => this.#solveBy(method, run, point))
-          : this.#solveBy(method, run, new Point(run.equation, x, workspace.take(x))),
-      );
     } catch (error) {
       MissingCapabilityError.nameUser(error, this);
       throw error;
@@ -311,13 +310,14 @@ export class SNES extends ResolventObject {
     return result;
   }
 
-  #solveBy(method: SNESMethod, run: SNESRun, start: Point): SNESResult {
+  #solveBy(method: SNESMethod, run: SNESRun, start: Point, watch?: Required<SolveWatch>): SNESResult {
     run.current = start;
     try {
       return resultOf(run, checkedReason(method.solve(run) ?? 'nothing', this));
     } catch (error) {
-      if (error instanceof SolveFailure) return resultOf(run, error.reason, error);
-      throw error;
+      if (!(error instanceof SolveFailure)) throw error;
+      // An inner solver that was stopped looks like one that failed.
+      return watch?.stops() ? resultOf(run, 'DIVERGED_USER') : resultOf(run, error.reason, error);
     }
   }
 }

@@ -1,10 +1,10 @@
 import { ResolventError } from '@resolvent/registry';
 import { formatExponential, formatGeneral } from '../format.js';
-import { print } from '../reporting.js';
-import { assertWroteInPlace } from '../vec/callback.js';
+import { print, show } from '../reporting.js';
 import type { Vec } from '../vec/vec.js';
 import type { Verdict } from './controller.js';
 import type { TSCommonSettings } from './options.js';
+import { drawingMonitors, errorFinder, traceInTime, traceStep } from './pictures.js';
 import type { TSResult } from './result.js';
 import type { TSRun } from './run.js';
 import type { TS } from './ts.js';
@@ -50,13 +50,33 @@ export function verdictText(run: TSRun, { accept, dt }: Verdict): string {
   return `${accept ? 'accepted' : 'rejected'} ${step} dt=${formatExponential(dt, 3)}${size}`;
 }
 
-function errorMonitor(target: true | string, { exactSolution }: TSCommonSettings): TSMonitor {
-  if (!exactSolution)
-    throw new ResolventError('INVALID_OPTION', 'Monitoring the error needs the setting "exactSolution".');
-  return ({ ts, time, u }) => {
-    using exact = u.duplicate();
-    assertWroteInPlace(exactSolution(time, exact.array), exact.array);
-    print(ts, target, `2-norm of error ${formatReal(exact.axpy(-1, u).norm())}`);
+function errorMonitor(target: true | string, settings: TSCommonSettings): TSMonitor {
+  const errorAt = errorFinder(settings);
+  return (at) => {
+    using error = errorAt(at);
+    const norm = error.norm();
+    show(at.ts, target, {
+      draw: (viewer) => traceInTime(viewer, at, '2-norm of the error', { log: true }, { norm }),
+      lines: () => [`2-norm of error ${formatReal(norm)}`],
+    });
+  };
+}
+
+const stepLine = ({ step, dt, time }: TSProgress): string =>
+  `${step} TS dt ${formatReal(dt)} time ${formatReal(time)}`;
+
+function stepMonitor(target: true | string): TSMonitor {
+  return (at) =>
+    show(at.ts, target, { draw: (viewer) => traceStep(viewer, at), lines: () => [stepLine(at)] });
+}
+
+function extremeMonitor(target: true | string): TSMonitor {
+  return (at) => {
+    const [max, min] = [at.u.max().value, at.u.min().value];
+    show(at.ts, target, {
+      draw: (viewer) => traceInTime(viewer, at, 'extreme entries', {}, { max, min }),
+      lines: () => [`${stepLine(at)} max ${formatReal(max)} min ${formatReal(min)}`],
+    });
   };
 }
 
@@ -77,16 +97,13 @@ function fileMonitor(template: string): TSMonitor {
 /** The monitors that the settings ask for. Their lines are laid out as PETSc's are. */
 export function printingMonitors(settings: TSCommonSettings): TSMonitor[] {
   const { monitor, monitorError, monitorExtreme, monitorSolution, monitorSolutionVtk } = settings;
-  const line = ({ step, dt, time }: TSProgress): string =>
-    `${step} TS dt ${formatReal(dt)} time ${formatReal(time)}`;
-  const extremes = ({ u }: TSProgress): string =>
-    `max ${formatReal(u.max().value)} min ${formatReal(u.min().value)}`;
   return [
-    monitor && ((at: TSProgress) => print(at.ts, monitor, line(at))),
-    monitorExtreme && ((at: TSProgress) => print(at.ts, monitorExtreme, `${line(at)} ${extremes(at)}`)),
+    monitor && stepMonitor(monitor),
+    monitorExtreme && extremeMonitor(monitorExtreme),
     monitorError && errorMonitor(monitorError, settings),
     monitorSolution && (({ u }: TSProgress) => u.viewIfAsked(monitorSolution)),
     monitorSolutionVtk !== undefined && fileMonitor(monitorSolutionVtk),
+    ...drawingMonitors(settings),
   ].filter((entry) => typeof entry === 'function');
 }
 

@@ -29,6 +29,7 @@ import type { TSSnapshot } from './snapshot.js';
 import { StageSolver } from './stage-solver.js';
 import { Stepper } from './stepper.js';
 import { TimeSystem } from './system.js';
+import { WatchedSteps } from './watching.js';
 
 /** What a run starts from, besides the state. */
 export interface InitialValues {
@@ -53,6 +54,7 @@ export class TS extends ResolventObject {
   /** The run that is to go on under new settings. */
   #pending: { readonly earlier: Stepper; keepsMemory: boolean } | undefined;
   #isBusy = false;
+  readonly #watched = new WatchedSteps(this);
   #recording: Recording | undefined;
   readonly #checkpoints = new Checkpoints(() => ({
     stepper: this.#atHand(),
@@ -143,6 +145,7 @@ export class TS extends ResolventObject {
     if (initial instanceof Vec) invalid('The velocity is named: solve(u, { velocity }).');
     const { velocity } = initial;
     this.#enter(u, velocity);
+    this.#watched.end();
     this.#stepper?.run.dispose();
     this.#stepper = this.#pending = undefined;
     this.#solver?.forget();
@@ -156,7 +159,10 @@ export class TS extends ResolventObject {
   /** Takes one step, unless the run has stopped. Returns the result once it has. */
   step(): TSResult | undefined {
     const stepper = this.#current();
-    if (!stepper.reason) this.#busy(() => stepper.step());
+    if (!stepper.reason) {
+      this.#watched.open();
+      this.#busy(() => this.#step(stepper));
+    }
     return stepper.reason && this.#finish(stepper);
   }
 
@@ -251,6 +257,7 @@ export class TS extends ResolventObject {
   }
 
   protected release(): void {
+    this.#watched.end();
     this.#discardSolver();
     this.#stepper?.run.dispose();
     this.#system?.dispose();
@@ -285,7 +292,7 @@ export class TS extends ResolventObject {
   #busy<Value>(work: () => Value): Value {
     this.#isBusy = true;
     try {
-      return work();
+      return this.#watched.during(work);
     } catch (error) {
       MissingCapabilityError.nameUser(error, this);
       throw error;
@@ -376,14 +383,23 @@ export class TS extends ResolventObject {
 
   #complete(): TSResult {
     const stepper = this.#current();
+    this.#watched.open();
     this.#busy(() => {
-      while (!stepper.reason) stepper.step();
+      while (!stepper.reason) this.#step(stepper);
     });
     return this.#finish(stepper);
   }
 
+  #step(stepper: Stepper): void {
+    const { run } = stepper;
+    const before = run.steps;
+    stepper.step();
+    if (run.steps !== before && this.#watched.stepped(run)) stepper.reason ??= 'CONVERGED_USER';
+  }
+
   #finish(stepper: Stepper): TSResult {
     const result = stepper.finish();
+    this.#watched.end(result);
     viewOutcome(stepper.run, result);
     if (result.converged || !this.settings.errorIfStepFails) return result;
     throw new ConvergenceError(result);

@@ -8,6 +8,7 @@ import type { ObjectSettings } from '../object.js';
 import type { NoOptions, SettingsOfType } from '../typed-settings.js';
 import type { VecSettings } from '../vec/kind.js';
 import type { Vec } from '../vec/vec.js';
+import type { Figure, FigureFrame, TracePoint } from './figure.js';
 import type { Viewer } from './viewer.js';
 
 /** An object in a file. */
@@ -24,8 +25,14 @@ export interface ViewerMethod {
   writeMat?(mat: Mat): void;
   /** Draws a grid or a mesh. Without it, a DM's description is printed. */
   writeDM?(dm: DM): void;
+  /** These three make a type one that draws: monitors and spectra then come as figures, and not as lines of text. */
+  draw?(figure: Figure): void;
+  drawVec?(vec: Vec, frame: FigureFrame): void;
+  trace?(frame: FigureFrame, point: TracePoint): void;
   /** Makes what has been written final, and visible to other programs. */
   flush?(): void;
+  /** In place of `flush` after each write that an option asks for. What has been written is final, but may show later. */
+  flushSoon?(): void;
   /** What has been written, for a type that keeps it in memory. */
   text?(): string;
 

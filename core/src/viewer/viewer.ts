@@ -11,6 +11,7 @@ import type { Mat } from '../mat/mat.js';
 import { ResolventObject, splitSettings } from '../object.js';
 import type { VecSettings } from '../vec/kind.js';
 import type { Vec } from '../vec/vec.js';
+import type { Figure, FigureFrame, TracePoint } from './figure.js';
 import type { StoredObject, ViewerMethod, ViewerMode, ViewerSettings, ViewerType } from './kind.js';
 import { assertTarget, checkedFormat, chooseType, formatByEnding, formatsOf } from './target.js';
 
@@ -117,6 +118,32 @@ export class Viewer extends ResolventObject {
   writeDM(dm: DM): void {
     if (this.#method.writeDM) this.#write('DMView', () => this.#capability('writeDM', dm)(dm));
     else this.print(formatDescription(dm.describe()));
+  }
+
+  /** Whether its type makes pictures. Not collective. */
+  get draws(): boolean {
+    return this.#method.draw !== undefined;
+  }
+
+  /** Draws lines, points, a histogram or shapes. */
+  draw(figure: Figure): void {
+    this.#capability('draw')(figure);
+  }
+
+  /** Draws a vector as `vec.view` does, under a title and a subject of the caller's. */
+  drawVec(vec: Vec, frame: FigureFrame): void {
+    this.#write('VecView', () => this.#capability('drawVec', vec)(vec, frame));
+  }
+
+  /** Adds rank 0's point to the lines of a figure, which it begins if the subject is new. */
+  trace(frame: FigureFrame, point: TracePoint): void {
+    this.#capability('trace')(frame, point);
+  }
+
+  /** Like `flush`, for a caller that writes often: a picture, which is slow to make, may show later. */
+  flushSoon(): void {
+    this.assertUsable();
+    this.guard(() => (this.#method.flushSoon ? this.#method.flushSoon() : this.#method.flush?.()));
   }
 
   /** Makes what has been written final, and visible to other programs. */

@@ -35,7 +35,7 @@ export class Viewers {
   useShared(target: true | string, comm: Comm, work: (viewer: Viewer) => void): void {
     const viewer = this.#sharedViewer(target, comm);
     viewer.guard(() => work(viewer));
-    viewer.flush();
+    viewer.flushSoon();
     if (viewer.file !== undefined && comm.rank === 0) this.#begun.add(resolve(viewer.file));
   }
 
@@ -43,6 +43,11 @@ export class Viewers {
   print(target: true | string, comm: Comm, text: string): void {
     if (target === true) this.context.print(text, comm);
     else this.useShared(target, comm, (viewer) => viewer.print(text));
+  }
+
+  /** Collective. Whether an option's target takes pictures. */
+  draws(target: true | string, comm: Comm): boolean {
+    return target !== true && this.#sharedViewer(target, comm).draws;
   }
 
   /** Collective. Opens a file to read an object that has these settings and this layout. */
