@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { writeCatalogues } from './catalogue.js';
 import { installDependencies } from './dependencies.js';
-import { root, workspaces, writeIfChanged } from './projects.js';
+import { manifestOf, root, workspaces, writeIfChanged } from './projects.js';
 
 const hasSource = (folder) => existsSync(join(root, folder, 'src'));
 const libraries = [...workspaces, '.'].filter(hasSource);
@@ -27,7 +27,7 @@ async function bundle(folder, sources) {
     outdir: 'dist',
     bundle: true,
     packages: 'external',
-    external: ['resolvent'],
+    external: ['resolvent', 'resolvent/*'],
     platform: 'node',
     target: 'node20',
     format: 'esm',
@@ -44,14 +44,22 @@ async function bundle(folder, sources) {
 
 const entriesOf = (folder) => readdirSync(join(root, folder, 'src')).filter((name) => name.endsWith('.ts'));
 
+/** What the package exports, and the scripts of its worker threads. */
+function libraryEntriesOf(folder) {
+  const exported = JSON.stringify(manifestOf(folder).exports);
+  return entriesOf(folder).filter(
+    (name) => name.endsWith('-worker.ts') || exported.includes(`/${name.replace(/ts$/, 'js')}`),
+  );
+}
+
 const steps = {
   bundles: () =>
     Promise.all([
-      ...libraries.map((folder) => bundle(folder, ['index.ts'])),
+      ...libraries.map((folder) => bundle(folder, libraryEntriesOf(folder))),
       ...programs.map((folder) => bundle(folder, entriesOf(folder))),
     ]).then(writeCatalogues),
   types: () => runTool('typescript/bin/tsc', ['--build', ...libraries, ...programs]),
-  addons: () => runTool('../native/build.js', ['--project', root]),
+  addons: () => runTool('../native/build.js', [root, '--checkout']),
 };
 
 const chosen = process.argv.slice(2);

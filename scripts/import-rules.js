@@ -2,17 +2,17 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { root } from './projects.js';
 
-const PUBLIC_API = /^resolvent$/;
+const PUBLIC_API = /^resolvent(\/(contract|native))?$/;
 
 /** The first row whose folder matches applies. */
 const LAYERS = [
   { folder: /^registry(?=\/)/, allowed: /^$/ },
   { folder: /^native(?=\/)/, allowed: /^$/ },
   { folder: /^core(?=\/)/, allowed: /^@resolvent\/registry$/ },
-  { folder: /^contract(?=\/)/, allowed: /^@resolvent\/core$/ },
+  { folder: /^contract(?=\/)/, allowed: /^@resolvent\/(core|standard)$/ },
   { folder: /^plugins\/standard(?=\/)/, allowed: /^@resolvent\/(?!registry$|native$)[\w-]+$/ },
   { folder: /^plugins\/[^/]+/, allowed: /^@resolvent\/(core|native)$/ },
-  { folder: /^src(?=\/)/, allowed: /^@resolvent\/(core|standard)$/ },
+  { folder: /^src(?=\/)/, allowed: /^@resolvent\/(core|standard|contract|native)$/ },
   { folder: /^(cli|examples|bench)(?=\/)/, allowed: PUBLIC_API },
 ];
 

@@ -11,6 +11,8 @@ const plugins = readdirSync(join(root, 'plugins'))
 /** The folders of the workspace packages. */
 export const workspaces = ['registry', 'core', 'native', 'contract', ...plugins];
 
+export const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
+
 /** What has not changed is left alone, since a running program may be loading it. */
 export function writeIfChanged(path, contents) {
   if (existsSync(path) && readFileSync(path).equals(Buffer.from(contents))) return;

@@ -85,7 +85,8 @@ describe('The packages', () => {
     it(`${folder} declares exactly what it imports`, () => {
       const { dependencies, peerDependencies, files } = manifestOf(folder);
       const scripts = files
-        .filter((file) => /\.js$|^CMakeLists/.test(file))
+        .flatMap((file) => (file === 'cmake' ? 'cmake/ResolventAddon.cmake' : file))
+        .filter((file) => /\.(js|cmake)$/.test(file))
         .map((file) => join(folder, file));
       const used = packagesUsedBy([...sourcesIn(`${folder}/src`), ...scripts]);
       expect(Object.keys({ ...dependencies, ...peerDependencies }).sort()).to.eql(used);

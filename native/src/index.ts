@@ -1,5 +1,6 @@
-export type { Csr } from './csr.js';
-export { availableVectorWidths, type Execution, type VectorWidth } from './execution.js';
+export { buildAddons, isAddonBuilt, loadAddon, type Handle } from './addon.js';
+export { csrArguments, type Csr, type CsrArguments } from './csr.js';
+export { availableVectorWidths, encodeExecution, type Execution, type VectorWidth } from './execution.js';
 export { allocate, discard } from './memory.js';
 export { entrywiseKernels } from './vector/entrywise.js';
 export * from './vector/index.js';

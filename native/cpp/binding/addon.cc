@@ -1,29 +1,40 @@
 // The Node-API side of every exported function: arguments in, results and errors out.
-#include <napi.h>
+// The headers in node/ are parts of this file, and no other includes them: napi.h is slow to compile.
+#include <utility>
 
-#include <map>
-
-#include "binding/call.h"
+#include "binding/handle.h"
+#include "binding/node/callback_site.h"
+#include "binding/node/held.h"
 
 namespace resolvent {
 namespace {
 
-struct ArrayClass {
-  napi_typedarray_type type;
-  const char* name;
-};
-
-// In the order of ElementType.
-constexpr ArrayClass kArrayClasses[] = {
-    {napi_float64_array, "Float64Array"}, {napi_float32_array, "Float32Array"},
-    {napi_int32_array, "Int32Array"},     {napi_int16_array, "Int16Array"},
-    {napi_uint16_array, "Uint16Array"},   {napi_uint8_array, "Uint8Array"}};
-
 class NodeCall final : public Call {
  public:
-  explicit NodeCall(const Napi::CallbackInfo& info) : info_(info), env_(info.Env()) {}
+  // The innermost call of this addon on this thread.
+  static inline thread_local NodeCall* current = nullptr;
 
-  Napi::Value result() const { return result_; }
+  explicit NodeCall(const Napi::CallbackInfo& info)
+      : info_(info), env_(info.Env()), outer_(std::exchange(current, this)) {}
+
+  ~NodeCall() {
+    current = outer_;
+    for (Held* held : borrowed_) {
+      held->user = nullptr;
+      if (held->isDisposed) held->object.reset();
+    }
+  }
+
+  // The exception of a callback comes first, whatever the kernel has made of it.
+  Napi::Value run(void (*function)(Call&)) {
+    try {
+      function(*this);
+    } catch (...) {
+      if (!site_ || !site_->thrown()) throw;
+    }
+    if (site_ && site_->thrown()) std::rethrow_exception(site_->thrown());
+    return result_;
+  }
 
   bool hasArgument() const override { return next_ < info_.Length(); }
 
@@ -39,36 +50,71 @@ class NodeCall final : public Call {
     return value;
   }
 
-  RawArray takeArray(ElementType type) override { return view(info_[next_++], type); }
+  std::string takeString() override {
+    const Napi::Value value = info_[next_++];
+    if (!value.IsString()) refuse("string");
+    return value.As<Napi::String>();
+  }
+
+  RawArray takeArray(ElementType type) override {
+    const View view(env_, info_[next_++]);
+    if (!view.is(type)) refuse(classOf(type).name);
+    return view.array;
+  }
+
+  bool skipUndefined() override {
+    if (!hasArgument() || !info_[next_].IsUndefined()) return false;
+    next_++;
+    return true;
+  }
 
   void returnNumber(double value) override { result_ = Napi::Number::New(env_, value); }
   void returnBoolean(bool value) override { result_ = Napi::Boolean::New(env_, value); }
+  void returnString(const std::string& value) override { result_ = Napi::String::New(env_, value); }
   void addNumber(const char* name, double value) override { add(name, Napi::Number::New(env_, value)); }
   void addString(const char* name, const std::string& value) override {
     add(name, Napi::String::New(env_, value));
   }
 
   void* addArray(const char* name, ElementType type, size_t length) override {
-    // The constructor throws when memory runs out, where napi_create_arraybuffer ends the process.
-    const Napi::Value constructor = env_.Global().Get(kArrayClasses[static_cast<int>(type)].name);
-    const Napi::Value array = constructor.As<Napi::Function>().New({Napi::Number::New(env_, length)});
-    const RawArray raw = view(array, type);
-    if (raw.length != length) throw std::bad_alloc();
+    const Napi::Object array = construct(env_, classOf(type).name, Napi::Number::New(env_, length));
+    void* memory = memoryOf(array, type, length);
     add(name, array);
-    return raw.data;
+    return memory;
+  }
+
+  void* takeHandle(const std::type_info& type) {
+    Held* held = heldBy(info_[next_++]);
+    if (!held || held->type != type) refuse("handle, of the class that this function works on");
+    if (held->isDisposed) throw Failure("DISPOSED", "The native object has been disposed.");
+    if (held->user && held->user != this)
+      throw Failure("WRONG_STATE", "A native object cannot be used from within its own callback.");
+    borrowed_.push_back(held);
+    held->user = this;
+    return held->object.get();
+  }
+
+  void returnHandle(Held&& held) {
+    add("dispose", instanceOf(env_).dispose.Value());
+    result_.As<Napi::Object>().TypeTag(&kHandleTag);
+    const auto collect = [](napi_env, void* data, void*) {
+      Held* held = static_cast<Held*>(data);
+      if (held->isCollectable || !held->object) delete held;
+    };
+    napi_wrap(env_, result_, new Held(std::move(held)), collect, nullptr, nullptr);
+  }
+
+  Napi::Env env() const { return env_; }
+  std::optional<CallbackSite>& site() { return site_; }
+
+  // Returns the position of the function.
+  size_t takeCallback() {
+    if (!info_[next_++].IsFunction()) refuse("function");
+    if (!site_) site_.emplace(info_);
+    return next_ - 1;
   }
 
  private:
-  RawArray view(napi_value value, ElementType type) const {
-    const ArrayClass& wanted = kArrayClasses[static_cast<int>(type)];
-    napi_typedarray_type found;
-    RawArray array;
-    const napi_status status =
-        napi_get_typedarray_info(env_, value, &found, &array.length, &array.data, nullptr, nullptr);
-    if (status != napi_ok || found != wanted.type) refuse(wanted.name);
-    return array;
-  }
-
   void add(const char* name, Napi::Value value) {
     if (result_.IsEmpty()) result_ = Napi::Object::New(env_);
     result_.As<Napi::Object>().DefineProperty(
@@ -81,8 +127,11 @@ class NodeCall final : public Call {
 
   const Napi::CallbackInfo& info_;
   Napi::Env env_;
+  NodeCall* outer_;
   Napi::Value result_;
   size_t next_ = 0;
+  std::vector<Held*> borrowed_;
+  std::optional<CallbackSite> site_;
 };
 
 using Exports = std::map<std::string, void (*)(Call&)>;
@@ -93,24 +142,26 @@ Exports& exportedFunctions() {
   return functions;
 }
 
+Napi::Error codedError(Napi::Env env, const char* code, const std::string& message) {
+  const Napi::FunctionReference& errorClass = instanceOf(env).errorClass;
+  if (!errorClass.IsEmpty())
+    return Napi::Error(env, errorClass.New({Napi::String::New(env, code), Napi::String::New(env, message)}));
+  Napi::Error error = Napi::Error::New(env, message);
+  error.Set("code", code);
+  return error;
+}
+
 Napi::Value dispatch(const Napi::CallbackInfo& info) {
   const auto& [name, function] = *static_cast<const Exports::value_type*>(info.Data());
-  const auto coded = [&info](const char* code, const std::string& message) {
-    Napi::Error error = Napi::Error::New(info.Env(), message);
-    error.Set("code", code);
-    return error;
-  };
-  const auto failure = [&coded, &name = name](const char* code, const char* cause) {
-    return coded(code, name + ": " + cause);
+  const auto failure = [&info, &name = name](const char* code, const char* cause) {
+    return codedError(info.Env(), code, name + ": " + cause);
   };
   try {
-    NodeCall call(info);
-    function(call);
-    return call.result();
+    return NodeCall(info).run(function);
   } catch (const Napi::Error&) {
     throw;
   } catch (const Failure& error) {
-    throw coded(error.code, error.what());
+    throw codedError(info.Env(), error.code, error.what());
   } catch (const std::invalid_argument& error) {
     throw failure("INVALID_ARGUMENT", error.what());
   } catch (const std::bad_alloc&) {
@@ -119,10 +170,21 @@ Napi::Value dispatch(const Napi::CallbackInfo& info) {
     throw failure("OUT_OF_MEMORY", "out of memory");
   } catch (const std::exception& error) {
     throw failure("NATIVE_FAILURE", error.what());
+  } catch (...) {
+    throw failure("NATIVE_FAILURE", "an exception of an unknown class");
   }
 }
 
+void setErrorClass(const Napi::CallbackInfo& info) {
+  if (info[0].IsFunction())
+    instanceOf(info.Env()).errorClass = Napi::Persistent(info[0].As<Napi::Function>());
+}
+
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  env.SetInstanceData(new Instance);
+  instanceOf(env).dispose = Napi::Persistent(Napi::Function::New<dispose>(env, "dispose"));
+  exports.DefineProperty(
+      Napi::PropertyDescriptor::Value("$setErrorClass", Napi::Function::New<setErrorClass>(env)));
   for (auto& entry : exportedFunctions()) {
     exports.Set(entry.first, Napi::Function::New<dispatch>(env, entry.first, &entry));
   }
@@ -133,6 +195,31 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
 
 bool exportFunction(const char* name, void (*function)(Call&)) {
   return exportedFunctions().emplace(name, function).second;
+}
+
+void* takeHandle(Call& call, const std::type_info& type) {
+  return static_cast<NodeCall&>(call).takeHandle(type);
+}
+
+void returnHandle(Call& call, std::shared_ptr<void> object, const std::type_info& type, bool isCollectable) {
+  static_cast<NodeCall&>(call).returnHandle({std::move(object), type, isCollectable});
+}
+
+std::shared_ptr<void> allocateShared(ElementType type, size_t length) {
+  if (!NodeCall::current) throw std::logic_error("a SharedArray is made during a call, on its thread");
+  return allocateShared(NodeCall::current->env(), type, length);
+}
+
+Callback::Callback(Call& call) {
+  NodeCall& taker = static_cast<NodeCall&>(call);
+  position_ = taker.takeCallback();
+  callNumber_ = taker.site()->number;
+}
+
+std::optional<double> Callback::call(std::initializer_list<Value> arguments) const noexcept {
+  NodeCall* call = NodeCall::current;
+  if (!call || !call->site() || call->site()->number != callNumber_) return {};
+  return call->site()->call(position_, {arguments.begin(), arguments.size()});
 }
 
 NODE_API_MODULE(resolvent, initialize)

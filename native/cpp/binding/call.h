@@ -44,10 +44,14 @@ class Call {
   virtual bool hasArgument() const = 0;
   virtual double takeNumber() = 0;
   virtual bool takeBoolean() = 0;
+  virtual std::string takeString() = 0;
   virtual RawArray takeArray(ElementType type) = 0;
+  // Takes the next argument only if it is `undefined`, and says whether it did.
+  virtual bool skipUndefined() = 0;
 
   virtual void returnNumber(double value) = 0;
   virtual void returnBoolean(bool value) = 0;
+  virtual void returnString(const std::string& value) = 0;
   // These make the result an object, and add a field to it.
   virtual void addNumber(const char* name, double value) = 0;
   virtual void addString(const char* name, const std::string& value) = 0;

@@ -2,13 +2,14 @@
 // converted:
 //
 //   double, int32_t, bool   a number, a whole number, a boolean
+//   std::string             a string, as UTF-8
 //   In<T>, Out<T>           a typed array of T
 //   Execution               the number made by `encodeExecution`
 //   Csr                     the five values of `csrArguments`, validated
 //   Rest<T>                 all remaining arguments
 //   Result                  no argument: the object that the call returns
 //
-// Only numbers and typed arrays cross, so no getter can run, or detach a buffer, while a kernel holds it.
+// No property of an argument is read, so no getter can run, or detach a buffer, while a kernel holds it.
 #pragma once
 
 #include <algorithm>
@@ -63,6 +64,11 @@ struct Argument<double> {
 template <>
 struct Argument<bool> {
   static bool take(Call& call) { return call.takeBoolean(); }
+};
+
+template <>
+struct Argument<std::string> {
+  static std::string take(Call& call) { return call.takeString(); }
 };
 
 template <>
@@ -121,6 +127,18 @@ struct Argument<Result> {
   static Result take(Call& call) { return Result(call); }
 };
 
+template <class T>
+struct Return {
+  static void give(Call& call, const T& value) {
+    if constexpr (std::is_same_v<T, bool>)
+      call.returnBoolean(value);
+    else if constexpr (std::is_same_v<T, std::string>)
+      call.returnString(value);
+    else
+      call.returnNumber(static_cast<double>(value));
+  }
+};
+
 template <class Returned, class... Parameters>
 void invoke(Returned (*kernel)(Parameters...), Call& call) {
   // Braces fix the order in which the arguments are taken.
@@ -128,10 +146,8 @@ void invoke(Returned (*kernel)(Parameters...), Call& call) {
   require(!call.hasArgument(), "too many arguments");
   if constexpr (std::is_void_v<Returned>)
     std::apply(kernel, arguments);
-  else if constexpr (std::is_same_v<Returned, bool>)
-    call.returnBoolean(std::apply(kernel, arguments));
   else
-    call.returnNumber(static_cast<double>(std::apply(kernel, arguments)));
+    Return<Returned>::give(call, std::apply(kernel, arguments));
 }
 
 }  // namespace resolvent

@@ -1,3 +1,4 @@
+import { buildAddons } from '../build-addons.js';
 import type { Command } from '../command.js';
 
-export default [] as Command[];
+export default [buildAddons] as Command[];
