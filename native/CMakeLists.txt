@@ -13,7 +13,7 @@ list(FILTER kernel_sources EXCLUDE REGEX "/cpp/(binding|external|mpi)/[^/]*$|/cp
 resolvent_addon(kernels SOURCES ${kernel_sources} OPENMP)
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS cpp/mpi/*.cc)
-resolvent_addon(mpi SOURCES ${mpi_sources} MPI)
+resolvent_addon(mpi SOURCES ${mpi_sources} cpp/external/mpi_version.cc MPI)
 
 resolvent_addon(metis SOURCES cpp/external/metis.cc HEADERS metis.h HEADER_FOLDERS metis LIBRARIES metis)
 

@@ -177,9 +177,14 @@ function provide(build, name) {
 async function survey(folders) {
   const output = fs.mkdtempSync(join(tmpdir(), 'resolvent-'));
   try {
-    const addons = [];
-    for (const folder of folders) addons.push(...(await new Build(folder, output).configure()));
-    console.log(JSON.stringify(addons));
+    const surveys = {};
+    for (const folder of folders) {
+      surveys[folder] = await new Build(folder, output).configure().then(
+        (addons) => ({ obstacles: Object.fromEntries(addons.map(({ name, obstacle }) => [name, obstacle])) }),
+        (error) => ({ failure: explain(error, folder).trim() }),
+      );
+    }
+    console.log(JSON.stringify(surveys));
   } finally {
     fs.rmSync(output, { recursive: true, force: true });
   }
@@ -206,10 +211,10 @@ function explain({ code, step, message }, folder) {
 }
 
 async function main({ need, install, checkout, survey: isSurvey }, paths) {
+  if (isSurvey) return survey(paths);
   const absent = paths.find((path) => !fs.existsSync(join(path, 'CMakeLists.txt')));
   if (absent) throw new Error(`${absent} has no CMakeLists.txt.`);
   const folders = paths.map((path) => fs.realpathSync(path));
-  if (isSurvey) return survey(folders);
   if (install && (!native.split(sep).includes('node_modules') || prebuiltLoads())) return;
   for (const folder of folders) {
     const build = checkout

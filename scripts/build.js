@@ -5,9 +5,11 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { writeCatalogues } from './catalogue.js';
 import { installDependencies } from './dependencies.js';
+import { copyLicence, copyPrebuiltAddons, writeCommonJsEntry } from './packing.js';
 import { manifestOf, root, workspaces, writeIfChanged } from './projects.js';
 
 const hasSource = (folder) => existsSync(join(root, folder, 'src'));
+const exportsOf = (folder) => (libraries.includes(folder) ? JSON.stringify(manifestOf(folder).exports) : '');
 const libraries = [...workspaces, '.'].filter(hasSource);
 const programs = ['cli', 'examples', 'bench'].filter(hasSource);
 
@@ -21,7 +23,7 @@ function runTool(script, args) {
 /** A package loads as one file, since Node spends longer on finding a module than on running it. */
 async function bundle(folder, sources) {
   const { build } = await import('esbuild');
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     absWorkingDir: join(root, folder),
     entryPoints: sources.map((name) => `src/${name}`),
     outdir: 'dist',
@@ -34,19 +36,22 @@ async function bundle(folder, sources) {
     sourcemap: true,
     logLevel: 'warning',
     write: false,
+    metafile: true,
   }).catch((error) => {
     // Faults in the source have been printed.
     if (error.errors) process.exit(1);
     throw error;
   });
   for (const { path, contents } of outputFiles) writeIfChanged(path, contents);
+  for (const [, name] of exportsOf(folder).matchAll(/dist\/([\w-]+)\.cjs/g))
+    writeCommonJsEntry(folder, name, metafile.outputs[`dist/${name}.js`].exports.includes('default'));
 }
 
 const entriesOf = (folder) => readdirSync(join(root, folder, 'src')).filter((name) => name.endsWith('.ts'));
 
 /** What the package exports, and the scripts of its worker threads. */
 function libraryEntriesOf(folder) {
-  const exported = JSON.stringify(manifestOf(folder).exports);
+  const exported = exportsOf(folder);
   return entriesOf(folder).filter(
     (name) => name.endsWith('-worker.ts') || exported.includes(`/${name.replace(/ts$/, 'js')}`),
   );
@@ -57,9 +62,14 @@ const steps = {
     Promise.all([
       ...libraries.map((folder) => bundle(folder, libraryEntriesOf(folder))),
       ...programs.map((folder) => bundle(folder, entriesOf(folder))),
-    ]).then(writeCatalogues),
+    ])
+      .then(writeCatalogues)
+      .then(copyLicence),
   types: () => runTool('typescript/bin/tsc', ['--build', ...libraries, ...programs]),
-  addons: () => runTool('../native/build.js', [root, '--checkout']),
+  addons() {
+    runTool('../native/build.js', [root, '--checkout']);
+    copyPrebuiltAddons();
+  },
 };
 
 const chosen = process.argv.slice(2);

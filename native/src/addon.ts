@@ -37,7 +37,7 @@ const require = createRequire(import.meta.url);
 const LIBRARY_NOT_FOUND = 3;
 
 /** The folder of the package that holds a module, which is given by URL or by path. */
-export function packageOf(module: string): string {
+function packageOf(module: string): string {
   const path = module.startsWith('file:') ? fileURLToPath(module) : module;
   for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder))
     if (existsSync(join(folder, 'package.json')) && existsSync(join(folder, 'CMakeLists.txt'))) return folder;
@@ -49,7 +49,7 @@ export function declaredAddons(folder: string): Record<string, AddonDeclaration>
 }
 
 export const builtFile = (folder: string, name: string): string => join(folder, 'addons', `${name}.node`);
-export const prebuiltFile = (folder: string, name: string): string =>
+const prebuiltFile = (folder: string, name: string): string =>
   join(folder, 'prebuilds', `${process.platform}-${process.arch}`, `${name}.node`);
 
 /** What it prints goes to stderr, unless it is an answer. The cause of a failure is returned. */
@@ -77,26 +77,30 @@ function build(folder: string, name: string, Failure: ErrorClass, preface: strin
   throw new Failure('UNSUPPORTED', `The addon ${name} needs ${library}, but ${cause}.\n${cure}`);
 }
 
+/** What was compiled here comes before what came with the package. */
+export function openIfBuilt(folder: string, name: string): unknown {
+  const file = [builtFile(folder, name), prebuiltFile(folder, name)].find(existsSync);
+  return file && require(file);
+}
+
 function open(folder: string, name: string, Failure: ErrorClass): unknown {
-  const [file, prebuilt] = [builtFile(folder, name), prebuiltFile(folder, name)];
-  if (!existsSync(file)) {
-    let preface = '';
-    try {
-      if (existsSync(prebuilt)) return require(prebuilt);
-    } catch (error) {
-      preface = `The prebuilt ${name}.node does not load here: ${(error as Error).message}\n`;
-    }
-    build(folder, name, Failure, preface);
-  }
+  let preface = '';
   try {
-    return require(file);
+    const functions = openIfBuilt(folder, name);
+    if (functions) return functions;
   } catch (cause) {
-    throw new Failure(
-      'NATIVE_FAILURE',
-      `${(cause as Error).message}\nIf it was built for another system, or its library has changed, delete ${dirname(file)}: it is made again on first use.`,
-      { cause },
-    );
+    const [file, { message }] = [builtFile(folder, name), cause as Error];
+    if (existsSync(file)) {
+      throw new Failure(
+        'NATIVE_FAILURE',
+        `${message}\nIf it was built for another system, or its library has changed, delete ${dirname(file)}: it is made again on first use.`,
+        { cause },
+      );
+    }
+    preface = `The prebuilt ${name}.node does not load here: ${message}\n`;
   }
+  build(folder, name, Failure, preface);
+  return open(folder, name, Failure);
 }
 
 const loaded = new Map<string, unknown>();

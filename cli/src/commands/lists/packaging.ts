@@ -1,4 +1,5 @@
 import { buildAddons } from '../build-addons.js';
 import type { Command } from '../command.js';
+import { doctor } from '../doctor.js';
 
-export default [buildAddons] as Command[];
+export default [doctor, buildAddons] as Command[];
