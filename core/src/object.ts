@@ -55,7 +55,7 @@ export abstract class ResolventObject {
     this.prefix = prefix;
     this.comm = comm;
     this.ignoreOptions = ignoreOptions;
-    context.log.countObject(label, 'created');
+    context.log.countObject(this, 'created');
   }
 
   /** The name of its type. */
@@ -96,8 +96,10 @@ export abstract class ResolventObject {
 
   /** Gives up the creator's share. It may be called twice, and never waits for another rank. */
   dispose(): void {
-    if (this.#creatorHoldsShare) this.#dropShare();
+    if (!this.#creatorHoldsShare) return;
     this.#creatorHoldsShare = false;
+    this.context.log.countObject(this, 'disposed');
+    this.#dropShare();
   }
 
   [Symbol.dispose](): void {
@@ -149,7 +151,6 @@ export abstract class ResolventObject {
 
   #dropShare(): void {
     if (--this.#shares > 0) return;
-    this.context.log.countObject(this.label, 'disposed');
     this.#attachments = undefined;
     this.release();
   }

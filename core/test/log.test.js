@@ -27,7 +27,7 @@ describeOnRanks(import.meta.url, 'the event log', () => {
       const { MatMult, VecAXPY, VecDot } = log.record().stages.work.events;
       expect([MatMult.count, comm.sum(MatMult.flops), comm.sum(VecAXPY.flops)]).to.eql([5, 5 * 2 * 88, 60]);
       const neighbourMessages = 5 * 2 * (comm.size - 1);
-      expect([comm.sum(MatMult.messages), comm.sum(MatMult.bytes)]).to.eql([
+      expect([comm.sum(MatMult.messages), comm.sum(MatMult.messageBytes)]).to.eql([
         neighbourMessages,
         8 * neighbourMessages,
       ]);

@@ -69,6 +69,12 @@ export abstract class Comm {
     source: number | 'any',
     tag?: number | 'any',
   ): Received<Array>;
+  /** Like `receive`, but returns nothing if no such message has arrived. */
+  abstract poll<Array extends Message>(
+    Class: MessageClass<Array>,
+    source: number | 'any',
+    tag?: number | 'any',
+  ): Received<Array> | undefined;
 
   abstract beginBarrier(): Request;
   /** Overwrites `values` with those of `root`. Only the blocking forms check that all ranks give one length. */
@@ -193,6 +199,16 @@ export abstract class Comm {
     throw new ResolventError(first.code ?? 'FAILED_ON_ANOTHER_RANK', first.message, {
       cause: `raised on rank ${first.rank}`,
     });
+  }
+
+  /** Runs `work`, and leaves `traffic` as it was: for a tool's own messages, which are no part of the profile. */
+  uncounted<Value>(work: () => Value): Value {
+    const before = { ...this.traffic };
+    try {
+      return work();
+    } finally {
+      Object.assign(this.traffic, before);
+    }
   }
 
   protected assertRank(rank: number): void {

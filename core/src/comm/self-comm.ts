@@ -73,14 +73,23 @@ export class SelfComm extends Comm {
     source: number | 'any',
     tag: number | 'any' = 0,
   ): Received<Array> {
+    const message = this.poll(Class, source, tag);
+    if (!message) throw nothingSent();
+    return message;
+  }
+
+  poll<Array extends Message>(
+    Class: MessageClass<Array>,
+    source: number | 'any',
+    tag: number | 'any' = 0,
+  ): Received<Array> | undefined {
     this.#assertOpen();
     this.assertClass(Class);
     if (source !== 'any') this.assertRank(source);
     if (tag !== 'any') this.assertTag(tag);
     const message = this.#take(tag);
-    if (!message) throw nothingSent();
-    this.assertArrivedAs(message.values, Class);
-    return message as Received<Array>;
+    if (message) this.assertArrivedAs(message.values, Class);
+    return message as Received<Array> | undefined;
   }
 
   beginBarrier(): Request {

@@ -1,19 +1,17 @@
 import {
   assertKeys,
   helpLines,
+  labelOf,
   loadOptions,
-  loadPlugin,
-  optionsOfType,
   readSettings,
-  Registry,
   requestedType,
   ResolventError,
   Scope,
   select,
-  showValue,
   type Kind,
   type OptionDeclarations,
   type OptionsDatabase,
+  type Registry,
   type Selection,
   type Settings,
   type SettingsLayer,
@@ -22,47 +20,19 @@ import {
 } from '@resolvent/registry';
 import type { Comm } from '../comm/comm.js';
 import { SelfComm } from '../comm/self-comm.js';
-import { createWorld } from '../comm/world.js';
-import { assertDM, createDM, type DM } from '../dm/dm.js';
-import type { DMOf, DMSettings } from '../dm/kind.js';
-import { AO, type AOSettings } from '../is/ao.js';
-import { IS } from '../is/is.js';
-import type { ISSettings } from '../is/kind.js';
-import type { KSPSettings } from '../ksp/kind.js';
-import { KSP } from '../ksp/ksp.js';
+import { createComm } from '../comm/world.js';
 import { EventLog } from '../log/event-log.js';
-import { formatLog } from '../log/report.js';
-import { createMat } from '../mat/create.js';
-import type { MatSettings } from '../mat/kind.js';
-import type { Mat } from '../mat/mat.js';
-import { NullSpace, type NullSpaceSettings } from '../mat/null-space.js';
-import { splitSettings, type ObjectSettings } from '../object.js';
-import type { PartitionerSettings } from '../partition/kind.js';
-import { Partitioner } from '../partition/partitioner.js';
-import type { PCSettings } from '../pc/kind.js';
-import type { OperatorSettings } from '../pc/operators.js';
-import { PC } from '../pc/pc.js';
-import type { SNESSettings } from '../snes/kind.js';
-import { splitProblem, type NonlinearProblem } from '../snes/problem.js';
-import { SNES } from '../snes/snes.js';
-import type { TSSettings } from '../ts/kind.js';
-import { splitTimeProblem, type TimeProblem } from '../ts/problem.js';
-import { TS } from '../ts/ts.js';
-import { createVec } from '../vec/create.js';
-import type { VecSettings } from '../vec/kind.js';
-import type { Vec } from '../vec/vec.js';
+import { PROFILE, type ProfileService } from '../log/profile.js';
 import { version } from '../version.js';
-import type { ViewerSettings } from '../viewer/kind.js';
-import { parseTarget } from '../viewer/target.js';
-import { Viewer, type ViewerTarget } from '../viewer/viewer.js';
+import type { ViewerTarget } from '../viewer/viewer.js';
 import { Viewers } from '../viewer/viewers.js';
-import { listOptions, unreadWarnings } from './audit.js';
-import { installablePlugins } from './catalogue.js';
-import { corePlugin } from './core-plugin.js';
+import { auditOptions } from './audit.js';
 import { defaultThreads, type Execution } from './execution.js';
 import { helpForSelection } from './help.js';
+import { ObjectMakers } from './makers.js';
+import { createRegistry } from './plugins.js';
 import { contextOptions, type ContextSettings, type Output } from './settings.js';
-import { toolKind, type ToolType } from './tool.js';
+import { Tools } from './tools.js';
 
 /** How an object asks for its type and settings. */
 export interface TypeRequest {
@@ -74,11 +44,6 @@ export interface TypeRequest {
 
 const OWN_OPTIONS = { stem: '', declarations: contextOptions };
 
-function objectOf<Given>(settings: Given): Given {
-  if (typeof settings === 'object' && settings !== null) return settings;
-  throw new ResolventError('INVALID_ARGUMENT', `Expected an object of settings, not ${showValue(settings)}.`);
-}
-
 const STANDARD_OUTPUT: Output = {
   print: (text) => process.stdout.write(text),
   warn: (text) => process.stderr.write(text),
@@ -87,7 +52,7 @@ const STANDARD_OUTPUT: Output = {
 const SETTINGS = ['argv', 'options', 'env', 'plugins', 'comm', 'threads', 'output'];
 
 /** Owns options, types, a communicator and a log, and makes the objects that use them. Contexts share nothing. */
-export class Context {
+export class Context extends ObjectMakers {
   readonly options: OptionsDatabase;
   readonly registry: Registry;
   /** The ranks that objects live on unless they are given others. */
@@ -101,6 +66,7 @@ export class Context {
   readonly #settings: Settings<typeof contextOptions>;
   readonly #output: Output;
   readonly #scope = new Scope();
+  readonly #tools = new Tools();
   readonly #owned = new Set<Disposable>();
   readonly #helpShown = new Set<string>();
   /** Whether the last reading of options threw. Those after it were never reached, so they are not reported. */
@@ -109,6 +75,7 @@ export class Context {
 
   /** Collective. */
   constructor(settings: ContextSettings = {}) {
+    super();
     assertKeys(settings, SETTINGS, 'A context');
     const { plugins = [], comm, threads, output } = settings;
     this.#output = { ...STANDARD_OUTPUT, ...output };
@@ -119,15 +86,21 @@ export class Context {
       vectorWidth: this.#settings.vectorWidth,
     };
 
-    const specifiers = this.options.all('plugin').flatMap(({ value = '' }) => value.split(','));
-    this.registry = new Registry([corePlugin, ...plugins, ...specifiers.map(loadPlugin)], installablePlugins);
-    this.comm = comm === 'self' ? this.self : this.own(comm?.duplicate() ?? createWorld(this.registry));
+    this.registry = createRegistry(plugins, this.options);
+    this.comm = comm === 'self' ? this.self : this.own(createComm(this.registry, comm));
     this.log = new EventLog(this.comm.traffic);
-    this.log.enabled = Boolean(this.#settings.logView);
 
     if (this.#settings.version) this.print(`Resolvent ${version()}`);
     this.#help(() => ['General options:', ...helpLines(OWN_OPTIONS, '', this.#settings)].join('\n'));
-    this.#startTools();
+    try {
+      const showHelp = this.#settings.help ? (text: string) => this.#help(() => text) : undefined;
+      this.#tools.start(this, (wrapped) => Object.assign(this, { comm: wrapped }), showHelp);
+    } catch (error) {
+      this.#tools.leave();
+      this.#release();
+      throw error;
+    }
+    if (this.#tools.needAllRanks) process.prependListener('exit', this.#disposeAtExit);
   }
 
   get disposed(): boolean {
@@ -137,103 +110,6 @@ export class Context {
   assertUsable(): void {
     if (this.#state === 'closed')
       throw new ResolventError('DISPOSED', 'The context has been disposed, and all its objects with it.');
-  }
-
-  createIS<Type extends string = 'general'>(settings: ISSettings<Type>): IS {
-    return new IS(this, objectOf(settings) as ISSettings);
-  }
-
-  createAO(settings: AOSettings): AO {
-    return new AO(this, objectOf(settings));
-  }
-
-  createVec<Type extends string = 'standard'>(settings: VecSettings<Type>): Vec {
-    return createVec(this, objectOf(settings) as VecSettings);
-  }
-
-  createMat<Type extends string = 'aij'>(settings: MatSettings<Type>): Mat {
-    return createMat(this, objectOf(settings) as MatSettings);
-  }
-
-  /** Collective. */
-  createDM<Type extends string = 'da'>(settings: DMSettings<Type>): DMOf<Type> {
-    return createDM(this, objectOf(settings) as DMSettings) as DMOf<Type>;
-  }
-
-  /** Collective. */
-  createPartitioner<Type extends string = string>(settings?: PartitionerSettings<Type>): Partitioner {
-    return new Partitioner(this, objectOf(settings ?? {}) as PartitionerSettings);
-  }
-
-  /** Collective. */
-  createNullSpace(settings: NullSpaceSettings): NullSpace {
-    return new NullSpace(this, settings);
-  }
-
-  createKSP<Type extends string = 'gmres', PCType extends string = string, Domain extends DM = DM>(
-    settings?: ObjectSettings & OperatorSettings<Domain> & KSPSettings<Type, PCType>,
-  ): KSP {
-    return this.#createSolver(
-      objectOf(settings ?? {}),
-      (identity, layer) => new KSP(this, identity, [layer]),
-    );
-  }
-
-  createPC<Type extends string = string, Domain extends DM = DM>(
-    settings?: ObjectSettings & OperatorSettings<Domain> & PCSettings<Type>,
-  ): PC {
-    return this.#createSolver(objectOf(settings ?? {}), (identity, layer) => new PC(this, identity, [layer]));
-  }
-
-  createSNES<Type extends string = 'newtonls', Domain extends DM = DM>(
-    settings: ObjectSettings & NonlinearProblem<Domain> & SNESSettings<Type>,
-  ): SNES {
-    const [identity, others] = splitSettings((settings ?? {}) as ObjectSettings & NonlinearProblem);
-    const [problem, layer] = splitProblem(others);
-    return new SNES(this, identity, problem, [layer]);
-  }
-
-  createTS<Type extends string = 'beuler', Domain extends DM = DM>(
-    settings: ObjectSettings & TimeProblem<Domain> & TSSettings<Type>,
-  ): TS {
-    const [identity, others] = splitSettings((settings ?? {}) as ObjectSettings);
-    return new TS(this, identity, ...splitTimeProblem(others));
-  }
-
-  /** For the solvers that hold a SNES: one that sits `depth` solvers deep, with settings in rising precedence. */
-  createInnerSNES(
-    identity: ObjectSettings,
-    problem: NonlinearProblem,
-    settings: readonly SNESSettings[],
-    depth: number,
-  ): SNES {
-    return new SNES(this, identity, problem, settings, depth);
-  }
-
-  /** For the solvers that hold a KSP: one that sits `depth` solvers deep, with settings in rising precedence. */
-  createInnerKSP(identity: ObjectSettings, settings: readonly KSPSettings[], depth: number): KSP {
-    return new KSP(this, identity, settings, depth);
-  }
-
-  createViewer<Type extends string = string>(
-    settings: string | ViewerSettings<Type> = {} as ViewerSettings<Type>,
-  ): Viewer {
-    return new Viewer(
-      this,
-      typeof settings === 'string' ? parseTarget(settings) : (settings as ViewerSettings),
-    );
-  }
-
-  /** Collective. Reads the first matrix in a file, whose content tells its format. */
-  loadMat<Type extends string = 'aij'>(file: string, settings?: MatSettings<Type>): Mat {
-    using viewer = this.viewers.reader(file, settings ?? {}, settings?.rows);
-    return viewer.readMat(settings as MatSettings);
-  }
-
-  /** Collective. Reads the first vector in a file, whose content tells its format. */
-  loadVec<Type extends string = 'standard'>(file: string, settings?: VecSettings<Type>): Vec {
-    using viewer = this.viewers.reader(file, settings ?? {}, settings?.size);
-    return viewer.readVec(settings as VecSettings);
   }
 
   /** Reads a program's own options. Declaring them gives them validation and a place in `-help`. */
@@ -266,6 +142,14 @@ export class Context {
     this.#stoppedShort = true;
     const selection = select(this.registry, kind, this.#sources(request), request.defaultType);
     this.#stoppedShort = false;
+    if (this.log.enabled) {
+      const { type } = selection;
+      this.log.noteType({
+        kind: labelOf(kind),
+        type: type.name,
+        plugin: this.registry.providerOf(type) ?? '',
+      });
+    }
     if (!request.ignoreOptions)
       this.#help(() => helpForSelection(this.registry, kind, request.prefix ?? '', selection));
     return selection;
@@ -293,7 +177,7 @@ export class Context {
 
   /** Prints a line once: from rank 0 of `comm`. */
   print(text: string, comm: Comm = this.comm): void {
-    if (comm.rank === 0) this.#output.print(`${text}\n`);
+    if (comm.rank === 0) this.#write('print', `${text}\n`);
   }
 
   /** Collective. Prints each rank's text, in rank order. A rank with nothing to say gives none. */
@@ -302,32 +186,26 @@ export class Context {
   }
 
   warn(text: string, comm: Comm = this.comm): void {
-    if (comm.rank === 0) this.#output.warn(`Warning: ${text}\n`);
+    if (comm.rank === 0) this.#write('warn', `Warning: ${text}\n`);
   }
 
   /** Collective. Writes what `-log_view` would, for the run so far. */
   viewLog(target: ViewerTarget = true): void {
-    const records = this.comm.gatherValues(this.log.record());
-    const text = this.comm.rank === 0 ? formatLog(records, this.execution.threads) : '';
-    if (target === true) this.print(text);
-    else this.viewers.use(target, this.comm, (viewer) => viewer.print(text));
+    this.service<ProfileService>(PROFILE).view(target);
   }
 
   /**
    * Reports unread options, and ends the context and its objects. It never waits for another rank, so on
-   * several ranks `-log_view` prints as the process ends.
+   * several ranks reports such as `-log_view` are written as the process ends.
    */
   dispose(): void {
     if (this.#state !== 'open') return;
     this.#state = 'closing';
-    // The log was turned on at the start, but the other two may have been set since.
-    const { logView } = this.#settings;
-    const { optionsView, optionsLeft } = readSettings(OWN_OPTIONS, this.#sources({}));
-    if (optionsView) this.print(listOptions(this.options));
-    const warnings = (optionsLeft ?? !this.#stoppedShort) ? unreadWarnings(this.options) : [];
-    for (const warning of warnings) this.warn(warning);
-    if (optionsLeft && warnings.length === 0) this.print('There are no unused options.');
-    if (logView) this.comm.whenAllArrive(() => this.#close(logView));
+    process.off('exit', this.#disposeAtExit);
+    // These may have been set since the start.
+    auditOptions(this, readSettings(OWN_OPTIONS, this.#sources({})), this.#stoppedShort);
+    this.#tools.leave();
+    if (this.#tools.needAllRanks) this.comm.whenAllArrive(() => this.#close());
     else this.#close();
   }
 
@@ -335,46 +213,30 @@ export class Context {
     this.dispose();
   }
 
-  #startTools(): void {
-    const isGiven = (flag: string): boolean => this.options.all(flag).length > 0;
-    const tools = this.registry.tools(isGiven) as ToolType[];
-    for (const tool of this.#settings.help ? this.registry.types(toolKind) : tools) {
-      const group = optionsOfType(tool);
-      const settings = readSettings(group, this.#sources({}));
-      this.#help(() => helpLines(group, '', settings).join('\n'));
-      const started = tools.includes(tool) && tool.start(this, settings);
-      if (started) this.own(started);
-    }
+  /** A program that never disposes of its context still gets the reports that it asked for. */
+  readonly #disposeAtExit = (status: number): void => {
+    this.#stoppedShort ||= status !== 0;
+    this.dispose();
+  };
+
+  #write(stream: keyof Output, text: string): void {
+    this.#tools.echo(text);
+    this.#output[stream](text);
   }
 
-  #close(logView?: true | string): void {
+  #close(): void {
     try {
-      if (logView === true) this.viewLog();
-      else if (logView) this.viewers.useShared(logView, this.comm, (viewer) => this.viewLog(viewer));
+      this.#tools.finish();
       this.viewers.dispose();
     } finally {
-      this.#state = 'closed';
-      for (const resource of [...this.#owned].reverse()) resource[Symbol.dispose]();
-      this.#owned.clear();
+      this.#release();
     }
   }
 
-  #createSolver<Solver extends KSP | PC, Domain extends DM>(
-    { operator, matrix, dm, computeOperator, ...others }: ObjectSettings & OperatorSettings<Domain>,
-    make: (identity: ObjectSettings, layer: SettingsLayer) => Solver,
-  ): Solver {
-    const [identity, layer] = splitSettings(others);
-    const first = operator ?? matrix;
-    if (dm !== undefined) assertDM(dm, '"dm"');
-    const solver = make({ ...identity, comm: identity.comm ?? (first ?? dm)?.comm }, layer);
-    solver.setDM(dm, computeOperator);
-    if (first) solver.setOperator(first, matrix);
-    else if (dm && computeOperator) {
-      using A = dm.createMat();
-      computeOperator(dm, A);
-      solver.setOperator(A);
-    }
-    return solver;
+  #release(): void {
+    this.#state = 'closed';
+    for (const resource of [...this.#owned].reverse()) resource[Symbol.dispose]();
+    this.#owned.clear();
   }
 
   #sources({ prefix = '', ignoreOptions = false, layers = [] }: TypeRequest): SettingsSources {

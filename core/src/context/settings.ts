@@ -1,13 +1,11 @@
 import { declareOptions, type OptionSources, type Plugin as PluginOf } from '@resolvent/registry';
 import type { Comm } from '../comm/comm.js';
+import type { HostComm } from '../comm/world.js';
 import type { Context } from './context.js';
 
 export type Plugin = PluginOf<Context>;
 
-/** Returns its argument, with the type that an editor needs. A plain object serves as well. */
-export function definePlugin(plugin: Plugin): Plugin {
-  return plugin;
-}
+export { definePlugin } from './plugins.js';
 
 /** Where a context writes. Each function is given whole lines. */
 export interface Output {
@@ -17,8 +15,11 @@ export interface Output {
 
 export interface ContextSettings extends OptionSources {
   readonly plugins?: readonly Plugin[];
-  /** The ranks to run on. The default is all that the launcher started; `self` is this process alone. */
-  readonly comm?: Comm | 'self';
+  /**
+   * The ranks to run on. The default is all that the launcher started; `self` is this process alone;
+   * `{ mpiHandle }` is a host program's communicator.
+   */
+  readonly comm?: Comm | HostComm | 'self';
   readonly threads?: number;
   /** The default is standard output, and standard error for warnings. */
   readonly output?: Partial<Output>;
@@ -35,6 +36,11 @@ export const contextOptions = declareOptions({
   plugin: {
     type: 'strings',
     help: 'Load plugins, each by package name or path; it may be given more than once',
+  },
+  skipProjectPlugins: {
+    type: 'boolean',
+    default: false,
+    help: 'Do not load the plugins that package.json lists',
   },
   threads: {
     type: 'integer',
@@ -55,5 +61,4 @@ export const contextOptions = declareOptions({
     type: 'boolean',
     help: 'Also say so when every option was read; false silences the warning about unread ones',
   },
-  logView: { type: 'viewer', help: 'Print where the time, flops and messages went, at the end' },
 });

@@ -202,7 +202,11 @@ export abstract class MatBase extends ResolventObject {
   setRows(rows: RowArrays): this {
     const assembly = this.capability('assembly');
     this.comm.agree(() => assertRowArrays(rows, this.rowLayout, this.columnLayout, this.scalar));
-    const patternChanged = this.context.log.time('MatAssembly', () => this.comm.any(assembly.setRows(rows)));
+    const patternChanged = this.context.log.time(
+      'MatAssembly',
+      () => this.comm.any(assembly.setRows(rows)),
+      this,
+    );
     this.#inserter.clear();
     return this.#finishAssembly(patternChanged || Boolean(this.#flushed?.patternChanged));
   }
@@ -215,8 +219,10 @@ export abstract class MatBase extends ResolventObject {
       flushed.refused ??= [this.rowLayout.start + localRow, column];
     };
     const keepsPattern = this.#newEntries !== 'allow' && Boolean(this.#entryCount);
-    const grew = this.context.log.time('MatAssembly', () =>
-      this.comm.any(this.#inserter.deliver(assembly, keepsPattern ? refuse : undefined)),
+    const grew = this.context.log.time(
+      'MatAssembly',
+      () => this.comm.any(this.#inserter.deliver(assembly, keepsPattern ? refuse : undefined)),
+      this,
     );
     // Room for other ranks' entries is worth keeping only once assemblies repeat.
     if (grew) this.#inserter.clear();
@@ -249,7 +255,7 @@ export abstract class MatBase extends ResolventObject {
     this.#version++;
     if (change.pattern) {
       this.#patternVersion++;
-      this.context.log.countObject(this.label, 'bytes', this.localBytes ?? 0);
+      this.context.log.countObject(this, 'bytes', this.localBytes ?? 0);
       const count = this.operations.countEntries?.();
       this.#entryCount = count === undefined ? undefined : this.comm.sum(count);
     }
@@ -380,9 +386,11 @@ export abstract class MatBase extends ResolventObject {
   }
 
   #finishAssembly(patternChanged: boolean): this {
+    const span = this.context.log.begin('MatAssemblyEnd', this);
     this.markChanged({ pattern: patternChanged || !this.#assembledOnce });
     this.#inserter.pending.mode = this.#flushed = undefined;
     this.#assembledOnce = true;
+    span?.end();
     this.viewIfAsked(this.settings.view);
     return this;
   }

@@ -2,6 +2,7 @@ import { ResolventError } from '@resolvent/registry';
 import type { Layout } from '../comm/layout.js';
 import { conjugated } from '../complex/real-view.js';
 import { assertReal } from '../complex/scalar.js';
+import type { Span } from '../log/span.js';
 import { Vec } from '../vec/vec.js';
 import type { Viewer } from '../viewer/viewer.js';
 import type { RelaxationFactors } from './operations.js';
@@ -33,8 +34,9 @@ export class Mat extends MatStructure {
   /** y = A x */
   mult(x: Vec, y: Vec): void {
     this.#assertProduct(x, this.columnLayout, y, this.rowLayout);
-    const span = this.context.log.begin('MatMult');
+    const span = this.#begin('MatMult', x, y);
     this.operations.mult(x, y);
+    if (span) this.#charge(span);
     span?.end();
   }
 
@@ -42,8 +44,9 @@ export class Mat extends MatStructure {
   multTranspose(x: Vec, y: Vec): void {
     if (this.symmetric && this.rowLayout.matches(this.columnLayout)) return this.mult(x, y);
     this.#assertProduct(x, this.rowLayout, y, this.columnLayout);
-    const span = this.context.log.begin('MatMultTranspose');
+    const span = this.#begin('MatMultTranspose', x, y);
     this.capability('multTranspose')(x, y);
+    if (span) this.#charge(span);
     span?.end();
   }
 
@@ -52,7 +55,10 @@ export class Mat extends MatStructure {
     if (this.scalar === 'real') return this.multTranspose(x, y);
     this.#assertProduct(x, this.rowLayout, y, this.columnLayout);
     if (!this.has('multHermitianTranspose')) return conjugated((u, v) => this.multTranspose(u, v))(x, y);
-    this.context.log.time('MatMultTranspose', () => this.capability('multHermitianTranspose')(x, y));
+    const span = this.#begin('MatMultTranspose', x, y);
+    this.capability('multHermitianTranspose')(x, y);
+    if (span) this.#charge(span);
+    span?.end();
   }
 
   /** y = b + A x, where b may be y. */
@@ -65,9 +71,10 @@ export class Mat extends MatStructure {
     this.#assertProduct(x, this.rowLayout, y, this.columnLayout);
     Vec.arrayOf(b, this.columnLayout, 'The vector to add', this.scalar);
     const { operations } = this;
-    const span = this.context.log.begin('MatMultTransposeAdd');
+    const span = this.#begin('MatMultTransposeAdd', x, y)?.reads(b);
     if (operations.multTransposeAdd) {
       operations.multTransposeAdd(x, b, y);
+      if (span) this.#charge(span);
     } else {
       const product = mayOverlap(b, y) ? (this.#transposeProduct ??= y.duplicate()) : y;
       this.multTranspose(x, product);
@@ -90,8 +97,9 @@ export class Mat extends MatStructure {
       return x.dot(y);
     }
     this.#assertProduct(x, this.columnLayout, y, this.rowLayout);
-    const span = this.context.log.begin('MatMult');
+    const span = this.#begin('MatMult', x, y);
     const sum = this.comm.sum(operations.multDot(x, y));
+    if (span) this.#charge(span);
     span?.end(2 * x.localSize);
     return sum;
   }
@@ -109,8 +117,10 @@ export class Mat extends MatStructure {
         'A relaxation cannot overwrite its right-hand side or its weights.',
       );
     if (operations.relax) {
-      const span = this.context.log.begin('MatRelax');
+      const span = this.#begin('MatRelax', x, y)?.reads(weights, b, ...factors);
+      if (factors[2] !== 0) span?.reads(y);
       operations.relax(weights, b, x, y, factors);
+      if (span) this.#charge(span);
       span?.end(6 * y.localSize);
       return;
     }
@@ -140,6 +150,16 @@ export class Mat extends MatStructure {
     super.release();
   }
 
+  #begin(event: string, x: Vec, y: Vec): Span | undefined {
+    return this.context.log.begin(event, this)?.reads(this, x).writes(y);
+  }
+
+  /** A type that has counted no flops for its product is charged a multiplication and an addition for each entry. */
+  #charge(span: Span): void {
+    if (span.measures().flops > 0) return;
+    this.context.log.addFlops((this.scalar === 'real' ? 2 : 8) * (this.operations.countEntries?.() ?? 0));
+  }
+
   #assertProduct(x: Vec, from: Layout, y: Vec, to: Layout): void {
     this.assertAssembled();
     const [input, output] = [
@@ -157,12 +177,14 @@ export class Mat extends MatStructure {
     this.#assertProduct(x, this.columnLayout, y, this.rowLayout);
     Vec.arrayOf(b, this.rowLayout, 'The vector to add', this.scalar);
     const { operations } = this;
-    const span = this.context.log.begin(event);
+    const span = this.#begin(event, x, y)?.reads(b);
     if (operations.multAdd) {
       operations.multAdd(alpha, x, b, y);
+      if (span) this.#charge(span);
     } else {
       const product = mayOverlap(b, y) ? (this.#product ??= y.duplicate()) : y;
       operations.mult(x, product);
+      if (span) this.#charge(span);
       y.waxpy(alpha, product, b);
     }
     span?.end();

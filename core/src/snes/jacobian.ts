@@ -67,20 +67,10 @@ export class StoredJacobian implements Linearization {
   /** Collective. `value` is F(x), if that is at hand. */
   fill(x: Vec, value?: Vec): void {
     const { snes, system, matrix } = this;
-    snes.context.log.time('SNESJacobianEval', () => {
-      if (this.source === 'callback') return system.jacobian(x, matrix);
-      const { prefix, ignoreOptions, settings } = snes;
-      this.#filler ??=
-        this.source === 'columns'
-          ? this.#differences.byColumns(matrix)
-          : this.#differences.byColors(matrix, {
-              prefix,
-              ignoreOptions,
-              dm: system.dm,
-              coloring: settings.coloring,
-            });
-      this.#filler(system.residual, x, value ?? this.#valueAt(x));
-    });
+    const span = snes.context.log.begin('SNESJacobianEval', x)?.reads(x);
+    if (this.source === 'callback') system.jacobian(x, matrix);
+    else (this.#filler ??= this.#createFiller())(system.residual, x, value ?? this.#valueAt(x));
+    span?.writes(matrix).end();
   }
 
   /** Collective. Compares the matrices with differences, if the settings ask for that. */
@@ -103,6 +93,13 @@ export class StoredJacobian implements Linearization {
 
   get #differences(): Differences {
     return this.snes.context.service<Differences>(DIFFERENCES);
+  }
+
+  #createFiller(): JacobianFiller {
+    if (this.source === 'columns') return this.#differences.byColumns(this.matrix);
+    const { prefix, ignoreOptions, settings } = this.snes;
+    const request = { prefix, ignoreOptions, dm: this.system.dm, coloring: settings.coloring };
+    return this.#differences.byColors(this.matrix, request);
   }
 
   #valueAt(x: Vec): Vec {

@@ -87,7 +87,7 @@ export class NonlinearSystem {
   /** f = F(x). Outside the domain it is NaN, which tells the other ranks at the next norm. */
   readonly residual = (x: Vec, f: Vec): void => {
     const { residual, picard } = this.problem;
-    const span = this.context.log.begin('SNESFunctionEval');
+    const span = this.context.log.begin('SNESFunctionEval', f)?.reads(x, ...(this.problem.auxiliary ?? []));
     const [entries, evaluation, output] = [this.#withGhosts(x), this.#evaluationAt(x), f.fill(0).array];
     assertWroteInPlace((residual ?? picard?.rhs)?.(entries, output, evaluation), output);
     if (picard) {
@@ -96,7 +96,7 @@ export class NonlinearSystem {
       A.multAdd(x, f.scale(-1), f);
     }
     if (this.domainError !== undefined) f.fill(NaN);
-    span?.end();
+    span?.writes(f).end();
   };
 
   get hasJacobian(): boolean {
@@ -122,9 +122,9 @@ export class NonlinearSystem {
   sweep(x: Vec, b: Vec | undefined): void {
     const entries = this.#withGhosts(x);
     const rhs = b?.array ?? (this.#zeros ??= new Float64Array(x.localSize));
-    this.context.log.time('SNESNGSEval', () =>
-      assertWroteInPlace(this.problem.sweep?.(entries, rhs, this.#evaluationAt(x)), entries),
-    );
+    const span = this.context.log.begin('SNESNGSEval', x)?.reads(entries, rhs);
+    assertWroteInPlace(this.problem.sweep?.(entries, rhs, this.#evaluationAt(x)), entries);
+    span?.writes(entries).end();
     if (entries !== x.array) this.dm?.localToGlobal(this.local, x);
     const message = x.comm.firstValue(this.domainError);
     if (message !== undefined) throw new SolveFailure('DIVERGED_FUNCTION_DOMAIN', message);
@@ -163,6 +163,7 @@ export class NonlinearSystem {
   }
 
   readonly #signal = (message?: string): void => {
+    this.context.log.allowNaN();
     this.domainError ??= `The callback reported a domain error${message ? `: ${message}` : ''}.`;
   };
 

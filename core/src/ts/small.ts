@@ -149,11 +149,11 @@ export class SmallStages implements SmallEquations {
   }
 
   jacobian(x: Float64Array, J: Float64Array, f?: Float64Array): void {
-    const span = this.snes.context.log.begin('TSJacobianEval');
+    const span = this.snes.context.log.begin('TSJacobianEval', this.equation.system.like)?.reads(x);
     this.equation.system.counts.jacobianEvaluations++;
     if (this.#hasJacobian) this.#fill(x, J);
     else this.#difference(x, J, f);
-    span?.end();
+    span?.writes(J).end();
   }
 
   #fill(x: Float64Array, J: Float64Array): void {

@@ -53,6 +53,7 @@ export class TimeSystem {
     this.#ghosted = dm?.has('ghostedSize') ? dm : undefined;
     this.#prescribed = dm?.has('prescribe') ? new PrescribedValues(dm) : undefined;
     const domainError = (message?: string): void => {
+      like.context.log.allowNaN();
       this.domainError ??= `The callback reported a domain error${message ? `: ${message}` : ''}.`;
       this.lastDomainError = this.domainError;
     };
@@ -95,10 +96,12 @@ export class TimeSystem {
 
   /** Has a callback like `rhs` write into zeros. Outside the domain they become NaN, which tells the other ranks. */
   call(callback: RHSCallback, g: Float64Array): void {
-    const span = this.like.context.log.begin('TSFunctionEval');
+    const span = this.like.context.log
+      .begin('TSFunctionEval', this.like)
+      ?.reads(this.u, ...this.evaluation.auxiliary);
     this.kernels.fill(g, 0);
     this.#check(callback(this.t, this.u, g, this.evaluation), g);
-    span?.end();
+    span?.writes(g).end();
   }
 
   /** g = G */
@@ -114,7 +117,8 @@ export class TimeSystem {
   residual(f: Float64Array, subtractsRhs: boolean): void {
     const { t, u, rate, evaluation, kernels } = this;
     const { residual, secondOrder, mass } = this.problem;
-    const span = this.like.context.log.begin('TSFunctionEval');
+    const span = this.like.context.log.begin('TSFunctionEval', this.like);
+    span?.reads(u, rate, this.acceleration, ...evaluation.auxiliary);
     if (residual) this.#check(residual(t, u, rate, f, evaluation), f);
     else if (secondOrder) this.#check(secondOrder.residual(t, u, rate, this.acceleration, f, evaluation), f);
     else {
@@ -122,7 +126,7 @@ export class TimeSystem {
       if (mass) this.given('mass').mult(owned, this.#global(2));
       kernels.copy(f, (mass ? this.#global(2) : owned).array);
     }
-    span?.end();
+    span?.writes(f).end();
     if (!subtractsRhs || !this.hasRhs) return;
     const g = this.#global(2);
     this.rhs(g);

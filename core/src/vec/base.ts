@@ -15,7 +15,7 @@ import { PendingMode, Stash, type InsertMode } from '../insertion.js';
 import { expandBlocks } from '../is/blocks.js';
 import { indicesOf, type IndexList } from '../is/is.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
-import type { Span } from '../log/event-log.js';
+import type { Span } from '../log/span.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
 import type { VecFamily } from './family.js';
 import type { Vec } from './vec.js';
@@ -55,7 +55,7 @@ export abstract class VecBase extends ResolventObject {
     this.#storage =
       storage ?? family.allocate(widthOf(scalar) * layout.localSize + (ghosts?.indices.length ?? 0));
     this.#array = ghosts ? this.#storage.subarray(0, layout.localSize) : this.#storage;
-    if (!storage) context.log.countObject('Vec', 'bytes', this.#storage.byteLength);
+    if (!storage) context.log.countObject(this, 'bytes', this.#storage.byteLength);
   }
 
   /** The entries of `vec`, which must be a vector with this layout and scalar. `what` names it in the error. */
@@ -86,6 +86,11 @@ export abstract class VecBase extends ResolventObject {
 
   get localSize(): number {
     return this.layout.localSize;
+  }
+
+  /** The memory that this rank's entries take. */
+  get localBytes(): number {
+    return this.#array.byteLength;
   }
 
   get blockSize(): number {
@@ -180,14 +185,14 @@ export abstract class VecBase extends ResolventObject {
   /** Collective. Delivers the entries that were set for other ranks. */
   assemble(): this {
     this.assertUsable();
-    const span = this.context.log.begin('VecAssembly');
+    const span = this.context.log.begin('VecAssembly', this);
     const mode = (this.#pending ?? new PendingMode(this.label)).agree(this.comm);
     if (mode)
       (this.#stash ?? new Stash()).deliver(this.comm, (index, part, value) =>
         this.#setOwned(index, part, value, mode),
       );
     this.#pending = this.#stash = undefined;
-    span?.end();
+    span?.writes(this).end();
     this.viewIfAsked(this.viewOnAssembly);
     return this;
   }
@@ -216,12 +221,18 @@ export abstract class VecBase extends ResolventObject {
         throw new ResolventError('INVALID_ARGUMENT', `A coefficient must be a number. ${SEE_COMPLEX}`);
     }
     for (const scalar of scalars) assertNumber(scalar, 'A coefficient');
-    return this.context.log.begin(event);
+    return this.context.log.begin(event, this)?.reads(...scalars);
   }
 
+  /** Ends an operation that has written this vector. */
   protected endEvent(span: Span | undefined, flopsPerEntry: number): this {
-    span?.end(flopsPerEntry * this.#array.length);
+    span?.writes(this).end(flopsPerEntry * this.#array.length);
     return this;
+  }
+
+  /** Ends an operation that has left it as it was. */
+  protected endSums(span: Span | undefined, flopsPerEntry: number): void {
+    span?.end(flopsPerEntry * this.#array.length);
   }
 
   protected override details(): string[] {

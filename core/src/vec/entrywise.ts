@@ -12,20 +12,20 @@ export interface Extremum {
 export abstract class VecEntrywise extends VecViews {
   /** Exchanges the entries of the two vectors. */
   swap(x: Vec): this {
-    const span = this.beginEvent('VecSwap');
+    const span = this.beginEvent('VecSwap')?.reads(this, x).writes(x);
     this.family.kernels.swap(this.array, this.operand(x));
     return this.endEvent(span, 0);
   }
 
   /** Adds alpha to every entry. */
   shift(alpha: number): this {
-    const span = this.beginEvent('VecShift', alpha);
+    const span = this.beginEvent('VecShift', alpha)?.reads(this);
     this.family.kernels.shift(this.array, alpha);
     return this.endEvent(span, 1);
   }
 
   pow(exponent: number): this {
-    const span = this.beginEvent('VecPow', exponent);
+    const span = this.beginEvent('VecPow', exponent)?.reads(this);
     this.family.kernels.pow(this.array, exponent);
     return this.endEvent(span, 1);
   }
@@ -98,9 +98,9 @@ export abstract class VecEntrywise extends VecViews {
 
   /** Collective. */
   sum(): number {
-    const span = this.beginEvent('VecSum');
+    const span = this.beginEvent('VecSum')?.reads(this);
     const sum = this.comm.sum(this.family.kernels.sum(this.array));
-    this.endEvent(span, 1);
+    this.endSums(span?.writes(sum), 1);
     return sum;
   }
 
@@ -122,7 +122,7 @@ export abstract class VecEntrywise extends VecViews {
   }
 
   #map(event: string, kernel: 'abs' | 'reciprocal' | 'sqrtAbs' | 'exp' | 'log'): this {
-    const span = this.beginEvent(event);
+    const span = this.beginEvent(event)?.reads(this);
     this.family.kernels[kernel](this.array);
     return this.endEvent(span, 1);
   }
@@ -133,20 +133,20 @@ export abstract class VecEntrywise extends VecViews {
     x: Vec,
     y: Vec,
   ): this {
-    const span = this.beginEvent(event);
+    const span = this.beginEvent(event)?.reads(x, y);
     this.family.kernels[kernel](this.array, this.operand(x), this.operand(y));
     return this.endEvent(span, 1);
   }
 
   #extremum(event: string, sign: 1 | -1): Extremum {
-    const span = this.beginEvent(event);
+    const span = this.beginEvent(event)?.reads(this);
     const { array, comm } = this;
     const position = this.family.kernels.locateMax(array, sign);
     const own = position < 0 ? -Infinity : sign * array[position];
     const best = comm.max(own);
     const holdsBest = position >= 0 && (own === best || Number.isNaN(own));
     const index = comm.min(holdsBest ? this.layout.start + position : Infinity);
-    this.endEvent(span, 0);
+    this.endSums(span, 0);
     return { value: sign * best, index: index === Infinity ? -1 : index };
   }
 }

@@ -68,14 +68,14 @@ export class Vec extends VecStrides {
   }
 
   copyFrom(x: Vec): this {
-    const span = this.beginEvent('VecCopy');
+    const span = this.beginEvent('VecCopy')?.reads(x);
     this.family.kernels.copy(this.array, this.operand(x));
     return this.endEvent(span, 0);
   }
 
   /** this = alpha x, where x is this vector unless another is given. */
   scale(alpha: number, x: Vec = this): this {
-    const span = this.beginEvent('VecScale', alpha);
+    const span = this.beginEvent('VecScale', alpha)?.reads(x);
     this.family.kernels.scale(this.array, alpha, this.operand(x));
     return this.endEvent(span, 1);
   }
@@ -98,7 +98,7 @@ export class Vec extends VecStrides {
   /** this = alpha x + beta this. With beta = 0 the old entries are not read. */
   axpby(alpha: number, x: Vec, beta: number): this {
     if (beta === 0) return this.scale(alpha, x);
-    const span = this.beginEvent('VecAXPBY', alpha, beta);
+    const span = this.beginEvent('VecAXPBY', alpha, beta)?.reads(x, this);
     this.family.kernels.axpby(this.array, alpha, this.operand(x), beta);
     return this.endEvent(span, 3);
   }
@@ -106,7 +106,7 @@ export class Vec extends VecStrides {
   /** this = alpha x + beta y + gamma this. With gamma = 0 the old entries are not read. */
   axpbypcz(alpha: number, x: Vec, beta: number, y: Vec, gamma: number): this {
     if (gamma === 0) return x === this ? this.axpby(beta, y, alpha) : this.scale(beta, y).axpy(alpha, x);
-    const span = this.beginEvent('VecAXPBYPCZ', alpha, beta, gamma);
+    const span = this.beginEvent('VecAXPBYPCZ', alpha, beta, gamma)?.reads(x, y, this);
     this.family.kernels.axpbypcz(this.array, alpha, this.operand(x), beta, this.operand(y), gamma);
     return this.endEvent(span, 5);
   }
@@ -118,20 +118,20 @@ export class Vec extends VecStrides {
   }
 
   dot(x: Vec): number {
-    const span = this.beginEvent('VecDot');
+    const span = this.beginEvent('VecDot')?.reads(this, x);
     const sum = this.comm.sum(this.family.kernels.dot(this.array, this.operand(x)));
-    this.endEvent(span, 2);
+    this.endSums(span?.writes(sum), 2);
     return sum;
   }
 
   /** The inner products with many vectors, in one pass and one reduction. */
   mdot(xs: readonly Vec[]): Float64Array {
-    const span = this.beginEvent('VecMDot');
     assertList(xs);
+    const span = this.beginEvent('VecMDot')?.reads(this, ...xs);
     const sums = new Float64Array(xs.length);
     this.#inBatches(xs, sums, (part, arrays) => this.family.kernels.mdot(part, this.array, ...arrays));
     this.comm.allreduce(sums);
-    this.endEvent(span, 2 * xs.length);
+    this.endSums(span?.writes(...sums), 2 * xs.length);
     return sums;
   }
 
@@ -146,14 +146,14 @@ export class Vec extends VecStrides {
 
   /** The 2-norm neither overflows nor underflows unless its value does. */
   norm(type: NormType = 2): number {
-    const span = this.beginEvent('VecNorm');
+    const span = this.beginEvent('VecNorm')?.reads(this);
     const { kernels } = this.family;
     let norm: number;
     if (type === 2) norm = this.#normFrom(kernels.dot(this.array, this.array));
     else if (type === 1) norm = this.comm.sum(kernels.sumMagnitudes(this.array));
     else if (type === 'infinity') norm = this.comm.max(kernels.maxMagnitude(this.array));
     else throw unknownNorm(type);
-    this.endEvent(span, type === 2 ? 2 : 1);
+    this.endSums(span, type === 2 ? 2 : 1);
     return norm;
   }
 
@@ -168,7 +168,7 @@ export class Vec extends VecStrides {
 
   /** `waxpy`, returning the 2-norm of the result from the same pass. */
   waxpyNorm(alpha: number, x: Vec, y: Vec): number {
-    const span = this.beginEvent('VecAXPYNorm', alpha);
+    const span = this.beginEvent('VecAXPYNorm', alpha)?.reads(x, y);
     const norm = this.#normFrom(
       this.family.kernels.waxpySquares(this.array, alpha, this.operand(x), this.operand(y)),
     );
@@ -188,7 +188,7 @@ export class Vec extends VecStrides {
 
   /** Steps along a direction and then turns it, in one pass: this += alpha p, then p = z + beta p. */
   advance(alpha: number, p: Vec, beta: number, z: Vec): this {
-    const span = this.beginEvent('VecAdvance', alpha, beta);
+    const span = this.beginEvent('VecAdvance', alpha, beta)?.reads(this, p, z).writes(p);
     if (p === this || z === this)
       throw new ResolventError('INVALID_ARGUMENT', 'A vector cannot be its own direction.');
     this.family.kernels.advance(this.array, alpha, this.operand(p), beta, this.operand(z));
@@ -252,17 +252,17 @@ export class Vec extends VecStrides {
 
   static #localDots(pairs: (readonly [Vec, Vec])[]): Float64Array {
     const first = Vec.#firstOf(pairs);
-    const span = first.beginEvent('VecDots');
+    const span = first.beginEvent('VecDots')?.reads(...pairs.flat());
     const sums = new Float64Array(pairs.length);
     const arrays: Float64Array[] = [];
     for (const [x, y] of pairs) arrays.push(first.operand(x), first.operand(y));
     first.family.kernels.dots(sums, ...arrays);
-    first.endEvent(span, 2 * pairs.length);
+    first.endSums(span?.writes(...sums), 2 * pairs.length);
     return sums;
   }
 
   #waxpy(event: string, alpha: number, x: Vec, y: Vec): this {
-    const span = this.beginEvent(event, alpha);
+    const span = this.beginEvent(event, alpha)?.reads(x, y);
     this.family.kernels.waxpy(this.array, alpha, this.operand(x), this.operand(y));
     return this.endEvent(span, 2);
   }
@@ -283,11 +283,11 @@ export class Vec extends VecStrides {
   }
 
   #maxpy(alphas: ArrayLike<number>, xs: readonly Vec[]): number {
-    const span = this.beginEvent('VecMAXPY');
     assertList(xs);
     assertNumbers(alphas, 'The coefficients', xs.length);
     if (xs.includes(this))
       throw new ResolventError('INVALID_ARGUMENT', 'maxpy cannot add a vector to itself.');
+    const span = this.beginEvent('VecMAXPY')?.reads(this, ...xs, ...Array.from(alphas));
     const squares = this.#inBatches(xs, new Float64Array(alphas), (part, arrays) =>
       this.family.kernels.maxpy(this.array, part, ...arrays),
     );
