@@ -59,6 +59,11 @@ export class Triangle {
     this.entryCount = entryCount;
   }
 
+  /** The memory that its entries take. */
+  get bytes(): number {
+    return this.#arrays[0].byteLength + this.#arrays[1].byteLength;
+  }
+
   /** Takes T from a matrix of the same pattern, with each row multiplied by its weight. */
   setValues(matrix: Csr, weights: Entries = NONE): void {
     this.#kernels.triangleSetValues(...this.#arrays, ...csrArguments(matrix), weights);

@@ -86,7 +86,8 @@ export class Relaxation {
 
   /** Logs one pass over a triangle. */
   #use(triangle: Triangle): Triangle {
-    this.pc.context.log.addFlops(2 * triangle.entryCount + this.weights.length);
+    const { length, byteLength } = this.weights;
+    this.pc.context.log.addFlops(2 * triangle.entryCount + length, triangle.bytes + 3 * byteLength);
     return triangle;
   }
 }
