@@ -1,7 +1,6 @@
 export { codeOf, messageOf, ResolventError, showValue, type ErrorCode } from './errors.js';
 export { explainOptions, helpLines, showSetting, type OptionHelp } from './help.js';
 export { assertKeys } from './keys.js';
-export { loadPlugin } from './load-plugin.js';
 export { loadPlugins } from './loading/load.js';
 export { projectPlugins } from './loading/project.js';
 export { OptionsDatabase, type UnreadOption } from './options/database.js';
