@@ -286,7 +286,7 @@ export class KSP extends ResolventObject {
     const method = this.#method;
     const state = [operator, operator.version, this.pc.setUpCount];
     if (state.some((part, k) => part !== this.#preparedFor[k])) {
-      this.context.log.time('KSPSetUp', () => method.setUp?.());
+      this.context.log.time('KSPSetUp', () => method.setUp?.(), this);
       this.#preparedFor = state;
     }
     return method;
@@ -345,8 +345,10 @@ export class KSP extends ResolventObject {
     this.#isSolving = true;
     try {
       const prepared = (method = this.#prepare());
-      return this.context.log.time('KSPSolve', () =>
-        this.#solveBy(prepared, this.#needsRealView ? realView(request) : request),
+      return this.context.log.time(
+        'KSPSolve',
+        () => this.#solveBy(prepared, this.#needsRealView ? realView(request) : request),
+        this,
       );
     } catch (error) {
       MissingCapabilityError.nameUser(error, this);

@@ -252,6 +252,7 @@ export class SNESRun {
       } catch (error) {
         if (!(error instanceof SolveFailure)) throw error;
         this.#innerFailure = error;
+        this.snes.context.log.allowNaN();
         f.fill(NaN);
       }
     });

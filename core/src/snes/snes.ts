@@ -282,7 +282,7 @@ export class SNES extends ResolventObject {
   #solve(start: Vec | Point, rhs?: Vec): SNESResult {
     const [configuration, workspace, linearizer] = [this.#configuration, this.#workspace, this.#linear()];
     const x = (this.#solution = start instanceof Point ? start.x : start);
-    const span = this.context.log.begin('SNESSolve');
+    const span = this.context.log.begin('SNESSolve', this);
     let run!: SNESRun, result: SNESResult;
     this.#isSolving = true;
     try {
