@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 import { importRules } from './scripts/import-rules.js';
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/build/'] },
+  { ignores: ['**/dist/', '**/build/', 'docs/api/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   { files: ['**/test/**/*.js'], languageOptions: { globals: globals.mocha } },

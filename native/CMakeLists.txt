@@ -9,7 +9,7 @@ if(NOT RESOLVENT_PACKAGE STREQUAL CMAKE_CURRENT_SOURCE_DIR)
 endif()
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cc)
-list(FILTER kernel_sources EXCLUDE REGEX "/cpp/(binding|external|mpi)/[^/]*$|/cpp/support/(arrays|csr|execution).cc$")
+list(FILTER kernel_sources EXCLUDE REGEX "/cpp/(binding|external|mpi)/[^/]*$")
 resolvent_addon(kernels SOURCES ${kernel_sources} OPENMP)
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS cpp/mpi/*.cc)

@@ -81,12 +81,12 @@ class Build {
     const cmakeJs = require.resolve('cmake-js/bin/cmake-js');
     const attempt = () =>
       run('configure', process.execPath, cmakeJs, ...args, `--CDRESOLVENT_PACKAGE=${this.folder}`);
-    const hasCache = fs.existsSync(join(this.output, 'CMakeCache.txt'));
+    const mayBlameCache = hasProgram('cmake') && fs.existsSync(join(this.output, 'CMakeCache.txt'));
     fs.rmSync(this.stamp, { force: true });
     try {
       await attempt();
     } catch (error) {
-      if (!hasCache) throw error;
+      if (!mayBlameCache) throw error;
       // It may be of another folder, compiler or MPI, or of a try that failed.
       fs.rmSync(this.output, { recursive: true, force: true });
       await attempt();

@@ -9,7 +9,9 @@ export function writeCommonJsEntry(folder, name, hasDefault) {
   const exports = ['*', ...(hasDefault ? ['{ default }'] : [])];
   const excuse =
     '// @ts-ignore: under "module": "node16", TypeScript takes it that require cannot load this.';
-  writeIfChanged(`${base}.cjs`, `module.exports = require(${module});\n`);
+  // Tools that read it without running it know a default export by these assignments.
+  const withDefault = `exports.__esModule = true;\nexports.default = Object.assign(exports, require(${module})).default;\n`;
+  writeIfChanged(`${base}.cjs`, hasDefault ? withDefault : `module.exports = require(${module});\n`);
   writeIfChanged(
     `${base}.d.cts`,
     exports.map((names) => `${excuse}\nexport ${names} from ${module};\n`).join(''),

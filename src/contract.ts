@@ -1,1 +1,5 @@
+/**
+ * The tests that a plugin should pass.
+ * @module resolvent/contract
+ */
 export * from '@resolvent/contract';

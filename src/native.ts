@@ -1,3 +1,7 @@
+/**
+ * A package's own C++, and what this installation has.
+ * @module resolvent/native
+ */
 export {
   availableVectorWidths,
   buildAddons,

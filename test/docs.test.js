@@ -4,7 +4,9 @@ import { expect } from 'chai';
 import { referencePath, referenceText } from '../scripts/reference.js';
 import { root } from './support/index.js';
 
-const pages = readdirSync(join(root, 'docs')).map((name) => `docs/${name}`);
+const pages = readdirSync(join(root, 'docs'))
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
 const linksIn = (page) =>
   [...readFileSync(join(root, page), 'utf8').matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g)].map(([, target]) =>
     join(dirname(page), target),

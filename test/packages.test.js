@@ -4,10 +4,9 @@ import { expect } from 'chai';
 import { Linter } from 'eslint';
 import ts from 'typescript';
 import { importRules } from '../scripts/import-rules.js';
-import { root, workspaces } from '../scripts/projects.js';
+import { manifestOf, root, workspaces } from '../scripts/projects.js';
 
 const read = (...path) => readFileSync(join(root, ...path), 'utf8');
-const manifestOf = (folder) => JSON.parse(read(folder, 'package.json'));
 const ours = new Map(workspaces.map((folder) => [manifestOf(folder).name, folder]));
 
 function sourcesIn(folder) {
@@ -19,7 +18,7 @@ function sourcesIn(folder) {
 function packagesUsedBy(files) {
   const specifiers = files.flatMap((file) => [
     ...ts.preProcessFile(read(file), true, true).importedFiles.map(({ fileName }) => fileName),
-    ...[...read(file).matchAll(/(?:require|createRequire\([\w.]+\)(?:\.resolve)?)\(\s*'([^']+)'/g)].map(
+    ...[...read(file).matchAll(/(?:require|createRequire\([\w.]+\))(?:\.resolve)?\(\s*'([^']+)'/g)].map(
       (match) => match[1],
     ),
   ]);
@@ -99,6 +98,34 @@ describe('The packages', () => {
     const { dependencies, bundleDependencies } = manifestOf('.');
     expect(Object.keys(dependencies).sort()).to.eql([...wanted].sort());
     expect(bundleDependencies).to.have.members([...ours.keys()]);
+  });
+
+  it("have lerna's version, ask for it of each other, and take core as a peer", () => {
+    const { version } = JSON.parse(read('lerna.json'));
+    for (const folder of ['.', ...workspaces]) {
+      const { version: own, dependencies = {}, peerDependencies } = manifestOf(folder);
+      expect(own, folder).to.equal(version);
+      for (const [name, range] of Object.entries({ ...dependencies, ...peerDependencies }))
+        if (ours.has(name)) expect(range, `${folder}: ${name}`).to.equal(`^${version}`);
+      if (folder !== '.') expect(dependencies, folder).not.to.have.property('@resolvent/core');
+    }
+  });
+
+  it('export themselves alike, to both kinds of module', () => {
+    const entriesOf = ({ type, main, types, exports }) => JSON.stringify([type, main, types, exports['.']]);
+    for (const folder of ['.', ...workspaces])
+      expect(entriesOf(manifestOf(folder)), folder).to.equal(entriesOf(manifestOf('plugins/vec')));
+  });
+
+  it('declare the addons that they build, and publish their sources', () => {
+    for (const folder of workspaces.filter((each) => existsSync(join(root, each, 'CMakeLists.txt')))) {
+      const { files, resolvent } = manifestOf(folder);
+      const built = [...read(folder, 'CMakeLists.txt').matchAll(/resolvent_addon\(\s*([\w-]+)/g)].map(
+        (match) => match[1],
+      );
+      expect(Object.keys(resolvent.addons), folder).to.have.members(built);
+      expect(files, folder).to.include.members(['cpp', 'CMakeLists.txt']);
+    }
   });
 
   it('the preset passes on the types of all its plugins', () => {

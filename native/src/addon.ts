@@ -1,5 +1,4 @@
 // Finds, builds and loads the addons of any package. docs/native-addons.md is the manual.
-import type { SpawnSyncReturns } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
@@ -53,7 +52,10 @@ const prebuiltFile = (folder: string, name: string): string =>
   join(folder, 'prebuilds', `${process.platform}-${process.arch}`, `${name}.node`);
 
 /** What it prints goes to stderr, unless it is an answer. The cause of a failure is returned. */
-export function runBuilder(args: string[], { answers = false } = {}): SpawnSyncReturns<string> {
+export function runBuilder(
+  args: string[],
+  { answers = false } = {},
+): { status: number | null; stdout: string; stderr: string; error?: Error } {
   const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
   return spawnSync(process.execPath, [fileURLToPath(new URL('../build.js', import.meta.url)), ...args], {
     encoding: 'utf8',

@@ -1,5 +1,4 @@
 // The addons of a package that is not ours, and all that the binding offers them.
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
@@ -8,6 +7,8 @@ import { Worker } from 'node:worker_threads';
 import { ResolventError } from '@resolvent/core';
 import { isAddonBuilt, loadAddon } from '@resolvent/native';
 import { expect } from 'chai';
+import { runCommand } from '../../test/support/index.js';
+import { QUICK_COMPILER } from '../../test/support/packed.js';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const MODULE = pathOf('outside/index.js');
@@ -25,11 +26,12 @@ describe("Another package's addon", function () {
   this.timeout(300_000);
   let sample;
   before(() => {
-    const built = spawnSync(process.execPath, [pathOf('../build.js')], {
+    const { stderr } = runCommand(['build-addons'], {
       cwd: pathOf('outside'),
-      encoding: 'utf8',
+      env: QUICK_COMPILER,
+      timeout: 300_000,
     });
-    expect(built.stdout, built.stderr).to.include('absent is left out: no_such_header.h was not found.');
+    expect(stderr).to.include('absent is left out: no_such_header.h was not found.');
     sample = loadAddon('sample', MODULE, ResolventError);
   });
 
@@ -46,6 +48,25 @@ describe("Another package's addon", function () {
     const error = thrownBy(() => loadAddon('absent', MODULE, ResolventError));
     expect(error).to.be.instanceOf(ResolventError).and.include({ code: 'UNSUPPORTED' });
     expect(error.message).to.match(/needs Absent, but no_such_header.h.*apt-get install libabsent-dev/s);
+  });
+
+  it('is listed by the doctor, with the rest of the installation', () => {
+    const { status, stdout } = runCommand(['doctor'], {
+      cwd: pathOf('outside'),
+      env: { OMP_NUM_THREADS: '3' },
+    });
+    expect(status).to.equal(0);
+    for (const line of [
+      /^Vector width +(baseline|avx2|avx512) /m,
+      /^Threads +3$/m,
+      /^MPI +\w/m,
+      /^kernels +ready /m,
+      /^sample +ready +One of each/m,
+      /^absent +Absent +missing /m,
+      /^absent: no_such_header.h was not found$/m,
+      /^ +apt-get install .*libabsent-dev$/m,
+    ])
+      expect(stdout).to.match(line);
   });
 
   it('takes and returns strings, and throws errors of the class given', () => {

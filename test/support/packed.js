@@ -108,3 +108,6 @@ function link(target, path) {
   fs.mkdirSync(dirname(path), { recursive: true });
   fs.symlinkSync(target, path);
 }
+
+/** Variables under which addons compile in half the time. */
+export const QUICK_COMPILER = { CMAKE_CXX_COMPILER_LAUNCHER: join(root, 'test/support/unoptimized.sh') };

@@ -10,14 +10,13 @@ import {
 import { loadMetis, loadScotch, partitionKernels, SCOTCH_STRATEGIES } from '@resolvent/native';
 import { GraphShare } from './share.js';
 
-function loaded<Library>(type: string, packages: string, load: () => Library): Library {
+function loaded<Library>(type: string, load: () => Library): Library {
   try {
     return load();
   } catch (cause) {
     throw new ResolventError(
       'UNSUPPORTED',
-      `Partitioner type ${type} needs a library that cannot be loaded: ${messageOf(cause)}\n` +
-        `Install it with its headers (on Debian: apt-get install ${packages}) and run again, or use the type multilevel.`,
+      `Partitioner type ${type} cannot be used, though the type multilevel can. ${messageOf(cause)}`,
       { cause },
     );
   }
@@ -68,7 +67,7 @@ export const metis = definePartitioner({
     },
   },
   create(_partitioner, { method, seed }) {
-    const partition = loaded('metis', 'libmetis-dev', loadMetis);
+    const partition = loaded('metis', loadMetis);
     return guarded('metis', (graph, goal) =>
       graph.partitionOnOneRank((whole) => partition(whole, goal, method === 'rb', seed)),
     );
@@ -96,7 +95,7 @@ export const ptscotch = definePartitioner({
     },
   },
   create({ comm }, { strategy, tolerance }) {
-    const scotch = loaded('ptscotch', 'libptscotch-dev libopenmpi-dev', () => loadScotch(strategy));
+    const scotch = loaded('ptscotch', () => loadScotch(strategy));
     return guarded('ptscotch', (graph, { shares, imbalance }) => {
       const goal = { shares, imbalance: tolerance ?? Math.min(imbalance, 1) };
       if (graph.soleOwner !== undefined)
