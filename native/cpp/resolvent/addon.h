@@ -1,5 +1,5 @@
-// What the addon of any package may use: docs/native-addons.md is the manual. With <resolvent/mpi.h>, this is
-// the public header. The others of this package may change in any release.
+// What the addon of any package may use: docs/native-addons.md is the manual. The headers of this folder are
+// public, and the others may change in any release.
 #pragma once
 
 #include "binding/callback.h"
