@@ -1,3 +1,4 @@
+/** @module resolvent */
 export * from '@resolvent/core';
 export type * from '@resolvent/standard';
 export { initialize } from './initialize.js';

@@ -32,7 +32,7 @@ export function complexIlu({ pc, settings, order }: IncompleteRequest): PCMethod
       if (to !== from) to.set(from);
       factors.solveInPlace(to, transposed);
     });
-    log.addFlops(8 * entryCount);
+    log.addFlops(8 * entryCount, 20 * entryCount + 4 * x.localBytes);
   }
 
   return {

@@ -13,6 +13,7 @@ import { describeShift, factorWithShifts, type ShiftType } from '../shifts.js';
 import { Numbering, type Axis } from './numbering.js';
 import { thresholdsOf, type IncompleteRequest } from './options.js';
 import { Solves } from './solves.js';
+import { factorFlops } from './work.js';
 
 type Solve = 'solve' | 'solveTransposed' | 'solveLeftHalf' | 'solveRightHalf';
 
@@ -67,6 +68,7 @@ export class IncompleteMethod implements PCMethod {
     log.time('MatFactorNumeric', () => {
       const { factors, rule } = this.#factor(matrix, pattern);
       if (factors.failedRow >= 0) throw this.#errorFor(factors);
+      if (log.enabled) log.addFlops(factorFlops(factors.entries));
       const { values, ...found } = factors.entries;
       if (factors.columnOrder) this.#numbering = this.#numbering.followedBy(undefined, factors.columnOrder);
       if (this.#thresholds) this.#pattern = settings.reuseFill ? found : undefined;
@@ -146,7 +148,7 @@ export class IncompleteMethod implements PCMethod {
   #updateAndApply(r: Vec, alpha: number, q: Vec, z: Vec): Float64Array {
     const solves = this.#solves as Solves;
     solves.updateAndSolve(alpha, q.array, z.array, { sums: this.#sums, r: r.array });
-    this.request.pc.context.log.addFlops(solves.flops);
+    this.request.pc.context.log.addFlops(solves.flops, solves.bytes + 3 * r.localBytes);
     return this.#sums;
   }
 
@@ -154,6 +156,6 @@ export class IncompleteMethod implements PCMethod {
   #solve(solve: Solve, axes: readonly [Axis, Axis], b: Vec, x: Vec, share: number): void {
     const solves = this.#solves as Solves;
     this.#numbering.around(axes, b.array, x.array, (from, to) => solves[solve](from, to));
-    this.request.pc.context.log.addFlops(share * solves.flops);
+    this.request.pc.context.log.addFlops(share * solves.flops, share * solves.bytes);
   }
 }

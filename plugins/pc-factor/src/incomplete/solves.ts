@@ -45,6 +45,11 @@ export class Solves {
     );
   }
 
+  /** What a solve moves: both triangles, the pivots, and a vector in and out of each sweep. */
+  get bytes(): number {
+    return this.#lower.bytes + (this.#upper ?? this.#lower).bytes + 5 * this.#inversePivots.byteLength;
+  }
+
   get storage(): string {
     return this.#lower.storage;
   }
