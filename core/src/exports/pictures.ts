@@ -14,3 +14,4 @@ export type {
   FigureShape,
   TracePoint,
 } from '../viewer/figure.js';
+export { RUN_JOURNAL, type Markup, type RunJournal, type RunRenderer } from '../viewer/journal.js';

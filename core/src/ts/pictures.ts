@@ -62,19 +62,20 @@ export function drawingMonitors(settings: TSCommonSettings): TSMonitor[] {
     const { title, subject } = frameFor(ts, what);
     viewer.drawVec(vec, { subject, title: `${title}, t = ${formatGeneral(time, 4)}` });
   };
+  // A new state ends a frame of a movie, so the lines grow only after it.
   return [
-    drawing(monitorLgTimestep, traceStep),
-    drawing(monitorLgSolution, (viewer, at) => traceInTime(viewer, at, 'solution', {}, someEntries(at.u))),
     drawing(monitorDrawSolution, (viewer, at) => drawState(viewer, at, 'state', at.u)),
-    errorAt &&
-      drawing(monitorLgError, (viewer, at) => {
-        using error = errorAt(at);
-        traceInTime(viewer, at, 'error', { label: 'computed − exact' }, someEntries(error));
-      }),
     errorAt &&
       drawing(monitorDrawError, (viewer, at) => {
         using error = errorAt(at);
         drawState(viewer, at, 'error of the state', error);
+      }),
+    drawing(monitorLgTimestep, traceStep),
+    drawing(monitorLgSolution, (viewer, at) => traceInTime(viewer, at, 'solution', {}, someEntries(at.u))),
+    errorAt &&
+      drawing(monitorLgError, (viewer, at) => {
+        using error = errorAt(at);
+        traceInTime(viewer, at, 'error', { label: 'computed − exact' }, someEntries(error));
       }),
   ].filter((entry) => typeof entry === 'function');
 }

@@ -1,3 +1,19 @@
-import { definePlugin } from '@resolvent/core';
+import { defineComplex, definePlugin, RUN_JOURNAL, type SettingsOf } from '@resolvent/core';
+import { Journal } from './report/journal.js';
+import { report } from './report/tool.js';
+import { draw } from './viewer.js';
 
-export default definePlugin({ name: '@resolvent/plot' });
+/** @internal For the thread that serves the live page. */
+export { runRenderer } from './report/page.js';
+
+declare module '@resolvent/core' {
+  interface ViewerTypes {
+    draw: SettingsOf<typeof draw>;
+  }
+}
+
+export default definePlugin({
+  name: '@resolvent/plot',
+  types: [draw, defineComplex('viewer', 'draw', 'Draws real and imaginary parts, or magnitudes'), report],
+  services: { [RUN_JOURNAL]: (context) => new Journal(context, import.meta.url) },
+});

@@ -1,0 +1,53 @@
+import { accessSync, constants, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { messageOf, ResolventError } from '@resolvent/core';
+
+function writing(file: string, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    const cause = /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1] ?? messageOf(error);
+    throw new ResolventError('FILE_ACCESS', `Cannot write ${file}: ${cause}.`, { cause: error });
+  }
+}
+
+/** Finds out before a long run that its pictures could not be saved. It leaves nothing on the disk. */
+export function assertWritable(file: string): void {
+  writing(file, () => {
+    const old = statSync(file, { throwIfNoEntry: false });
+    if (old?.isDirectory()) throw new Error('it is a directory');
+    accessSync(old ? file : dirname(file), constants.W_OK);
+  });
+}
+
+/** Replaces a file in one move, so that a program which shows it never reads a part. */
+export function replaceFile(file: string, content: string | Uint8Array): void {
+  writing(file, () => {
+    const old = statSync(file, { throwIfNoEntry: false });
+    if (old && !old.isFile()) return writeFileSync(file, content);
+    const target = old ? realpathSync(file) : file;
+    const draft = `${target}.${Math.random().toString(36).slice(2)}.part`;
+    try {
+      writeFileSync(draft, content, { flag: 'wx', mode: old?.mode });
+      renameSync(draft, target);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  });
+}
+
+/** Keeps work that only shows progress to a small part of the time. */
+export class Pace {
+  #next = 0;
+
+  get isDue(): boolean {
+    return performance.now() >= this.#next;
+  }
+
+  run(work: () => void): void {
+    const began = performance.now();
+    work();
+    const now = performance.now();
+    this.#next = now + Math.max(1000, 20 * (now - began));
+  }
+}
