@@ -1,9 +1,10 @@
 import {
   ResolventError,
   widthOf,
+  type Context,
+  type ContextSettings,
   type KSPResult,
   type KSPSettings,
-  type Plugin,
   type RowArrays,
   type Scalar,
   type Triplets,
@@ -17,17 +18,17 @@ export interface Solution extends KSPResult {
 export type SolveSettings<Type extends string = string, PCType extends string = string> = KSPSettings<
   Type,
   PCType
-> & {
-  /** An option string, which overrides the settings beside it. */
-  readonly options?: string;
-  readonly plugins?: readonly Plugin[];
-  /** The x to start from. It is not changed. */
-  readonly guess?: ArrayLike<number>;
-};
+> &
+  Pick<ContextSettings, 'plugins' | 'threads' | 'output'> & {
+    /** An option string, which overrides the settings beside it. */
+    readonly options?: string;
+    /** The x to start from. It is not changed. */
+    readonly guess?: ArrayLike<number>;
+  };
 
-type Matrix = (RowArrays | Triplets) & { readonly columnCount?: number; readonly scalar?: Scalar };
+export type Matrix = (RowArrays | Triplets) & { readonly columnCount?: number; readonly scalar?: Scalar };
 
-function assertSystem(matrix: Matrix, rhs: ArrayLike<number>): void {
+export function assertSystem(matrix: Matrix, rhs: ArrayLike<number>): void {
   if (typeof matrix !== 'object' || matrix === null || !('rowPointers' in matrix || 'rows' in matrix)) {
     throw new ResolventError(
       'INVALID_ARGUMENT',
@@ -56,11 +57,20 @@ export function solve<Type extends string = 'gmres', PCType extends string = str
   rhs: ArrayLike<number>,
   settings: string | SolveSettings<Type, PCType> = {} as SolveSettings<Type, PCType>,
 ): Solution {
-  const { options, plugins, guess, ...solver } = (
+  const { options, plugins, threads, output, ...solver } = (
     typeof settings === 'string' ? { options: settings } : settings
   ) as SolveSettings;
   assertSystem(matrix, rhs);
-  using context = initialize({ options, plugins, comm: 'self' });
+  using context = initialize({ options, plugins, threads, output, comm: 'self' });
+  return solveIn(context, matrix, rhs, solver);
+}
+
+export function solveIn(
+  context: Context,
+  matrix: Matrix,
+  rhs: ArrayLike<number>,
+  { guess, ...solver }: KSPSettings & Pick<SolveSettings, 'guess'>,
+): Solution {
   const { scalar } = matrix;
   const b = context.createVec({ values: rhs, scalar });
   const A = context.createMat({ rows: b.size, columns: matrix.columnCount, scalar });

@@ -1,1 +1,2 @@
-export {};
+export type { SolveProgress } from '../async/messages.js';
+export { solveAsync, type AsyncSolveSettings } from '../solve-async.js';
