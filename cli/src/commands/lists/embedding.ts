@@ -1,3 +1,4 @@
 import type { Command } from '../command.js';
+import { includeDir } from '../include-dir.js';
 
-export default [] as Command[];
+export default [includeDir] as Command[];

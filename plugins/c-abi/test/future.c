@@ -1,0 +1,2 @@
+// A library compiled against a later header.
+int resolvent_abi_version(void) { return 2; }
