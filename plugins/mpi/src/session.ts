@@ -23,7 +23,7 @@ function startAlone(mpi: MpiBinding): void {
   try {
     mpi.startAlone();
   } finally {
-    for (const name of Object.keys(env)) if (!(name in before)) delete env[name];
+    for (const name of Object.keys(env)) if (!(name in before)) Reflect.deleteProperty(env, name);
     Object.assign(env, before);
   }
 }
