@@ -6,6 +6,7 @@ import {
   type Settings,
   type TypeDefinition,
 } from '@resolvent/registry';
+import type { FactorStatistics } from '../factor/phases.js';
 import type { Mat } from '../mat/mat.js';
 import type { NoOptions, SettingsOfType } from '../typed-settings.js';
 import type { Vec } from '../vec/vec.js';
@@ -49,6 +50,8 @@ export interface PCMethod {
   apply(x: Vec, y: Vec): void;
   /** y = B^T x */
   applyTranspose?(x: Vec, y: Vec): void;
+  /** ys[k] = B xs[k], for less than their separate cost. It has a default. */
+  applyMany?(xs: readonly Vec[], ys: readonly Vec[]): void;
   /** The two halves of B = R L, for symmetric preconditioning: L A R. */
   applySymmetricLeft?(x: Vec, y: Vec): void;
   applySymmetricRight?(x: Vec, y: Vec): void;
@@ -60,6 +63,8 @@ export interface PCMethod {
   readonly diagonal?: Vec;
   /** A system that an iterative method may solve in place of the given one. The type keeps and disposes of it. */
   splitSystem?(): SplitSystem;
+  /** What a factorisation has found. Not collective. */
+  factorStatistics?(): FactorStatistics;
   /** Lines for the description, beyond the settings. Not collective. */
   describe?(): string[];
   /** Must not wait for another rank. Inner solvers made by `pc.createKSP` are disposed for it. */

@@ -6,6 +6,7 @@ import { sameChoice, withLayer } from '../configuration.js';
 import type { Context } from '../context/context.js';
 import { describeSettings } from '../description.js';
 import { assertDM, type ComputeOperator, type DM } from '../dm/dm.js';
+import type { FactorStatistics } from '../factor/phases.js';
 import type { InnerKSPSettings } from '../ksp/kind.js';
 import type { KSP } from '../ksp/ksp.js';
 import type { PCSide } from '../ksp/result.js';
@@ -163,6 +164,23 @@ export class PC extends ResolventObject {
     this.#apply('applyTranspose', 'PCApplyTranspose', x, y);
   }
 
+  /** ys[k] = B xs[k]. A direct solver may take them all in one pass over its factors. */
+  applyMany(xs: readonly Vec[], ys: readonly Vec[]): void {
+    if (!Array.isArray(xs) || !Array.isArray(ys) || xs.length !== ys.length)
+      throw new ResolventError(
+        'INVALID_ARGUMENT',
+        'applyMany takes two arrays of vectors, of the same length.',
+      );
+    const method = this.#current();
+    xs.forEach((x, k) => this.#assertApplicable(x, ys[k]));
+    if (new Set([...xs, ...ys]).size < new Set(xs).size + ys.length)
+      throw new ResolventError('INVALID_ARGUMENT', 'A result would overwrite another of the vectors.');
+    if (!method.applyMany || xs.length < 2) return xs.forEach((x, k) => this.apply(x, ys[k]));
+    this.#failing = false;
+    this.context.log.time('PCApplyMany', () => method.applyMany?.(xs, ys));
+    if (this.#failing) for (const y of ys) y.fill(NaN);
+  }
+
   /** y = L x, where B = R L. */
   applySymmetricLeft(x: Vec, y: Vec): void {
     this.#apply('applySymmetricLeft', 'PCApplySymmetric', x, y);
@@ -191,7 +209,7 @@ export class PC extends ResolventObject {
     if (method.updateAndApply) {
       this.#assertApplicable(r, z);
       Vec.arrayOf(q, r.layout, 'The update');
-      const span = this.context.log.begin('PCApply');
+      const span = this.context.log.begin('PCApply', this)?.reads(r, alpha, q).writes(r, z);
       sums = this.comm.allreduce(method.updateAndApply(r, alpha, q, z));
       span?.end(8 * r.localSize);
     } else {
@@ -206,7 +224,16 @@ export class PC extends ResolventObject {
     const method = this.#current();
     if (!method.applyRichardson) throw new MissingCapabilityError(this, 'applyRichardson');
     this.#assertApplicable(b, x);
-    this.context.log.time('PCApplyRichardson', () => method.applyRichardson?.(b, x, steps, zeroGuess));
+    const span = this.context.log.begin('PCApplyRichardson', this)?.reads(b, ...(zeroGuess ? [] : [x]));
+    method.applyRichardson(b, x, steps, zeroGuess);
+    span?.writes(x).end();
+  }
+
+  /** Of `lu` and `cholesky`: the size of the factors, and what else their package reports. Collective. */
+  factorStatistics(): FactorStatistics {
+    const statistics = this.#current().factorStatistics?.();
+    if (!statistics) throw new MissingCapabilityError(this, 'factorStatistics');
+    return statistics;
   }
 
   /** For solvers: the entries of B, if it is diagonal. They must not be changed. */
@@ -253,6 +280,7 @@ export class PC extends ResolventObject {
 
   /** For PC types: reports that the application under way has failed on this rank. Its result becomes NaN. */
   fail(message: string): void {
+    this.context.log.allowNaN();
     this.#failure ??= message;
     this.#failing = true;
   }
@@ -342,7 +370,7 @@ export class PC extends ResolventObject {
         `The DM has ${this.dm.layout} unknowns, but the matrix has ${operators.matrix.columnLayout} columns.`,
       );
     }
-    const span = this.context.log.begin('PCSetUp');
+    const span = this.context.log.begin('PCSetUp', this);
     let failure: string | undefined;
     try {
       const complex =
@@ -351,15 +379,18 @@ export class PC extends ResolventObject {
       this.#method.setUp?.({ samePattern });
     } catch (error) {
       MissingCapabilityError.nameUser(error, this);
-      if (codeOf(error) !== 'PC_FAILED') throw error;
+      if (codeOf(error) !== 'PC_FAILED') {
+        span?.end();
+        throw error;
+      }
       failure = messageOf(error);
     }
     failure = this.comm.firstValue(failure);
+    this.#isSetUp = failure === undefined;
     span?.end();
     if (failure !== undefined) throw new ResolventError('PC_FAILED', failure);
     operators.markSetUp();
     this.#setUpCount++;
-    this.#isSetUp = true;
     return this.#method as PCMethod;
   }
 
@@ -382,7 +413,7 @@ export class PC extends ResolventObject {
     if (!apply) throw new MissingCapabilityError(this, application);
     this.#assertApplicable(x, y);
     this.#failing = false;
-    const span = this.context.log.begin(event);
+    const span = this.context.log.begin(event, this)?.reads(x).writes(y);
     apply.call(method, x, y);
     span?.end();
     // The other ranks learn of a failure here from the next norm, with no communication of its own.

@@ -9,6 +9,8 @@ import {
   type PC,
   type PCMethod,
 } from '@resolvent/core';
+import { phasedMethod, withHalvesFrom } from './phased/method.js';
+import { findLapack } from './shared.js';
 
 function assertPermutation(order: Int32Array, size: number, name: string): void {
   const seen = new Uint8Array(size);
@@ -21,11 +23,30 @@ function assertPermutation(order: Int32Array, size: number, name: string): void 
     );
 }
 
+/** LAPACK serves a dense matrix, unless a setting asks for what only the sparse code does. */
+function suitsLapack(
+  kind: FactorKind,
+  { matrix, context }: PC,
+  settings: FactorRequest['settings'],
+): boolean {
+  if (!matrix.has('array') || matrix.comm.size > 1 || matrix.scalar !== 'real') return false;
+  const { matOrderingType, columnPivot, nonzerosAlongDiagonal, shiftType = 'none' } = settings;
+  if ((matOrderingType ?? columnPivot ?? nonzerosAlongDiagonal) !== undefined || shiftType !== 'none')
+    return false;
+  if (kind !== 'lu' && kind !== 'cholesky') return false;
+  return findLapack(context) !== undefined;
+}
+
 /** Hands a factorisation to the package that the settings name. */
 export function createFactorization(kind: FactorKind, pc: PC, settings: FactorRequest['settings']): PCMethod {
   const { context, prefix, ignoreOptions } = pc;
-  const { matSolverType, matOrderingType } = settings;
-  const chosen = context.select(factorPackageKind, { prefix, ignoreOptions, defaultType: matSolverType });
+  const { matSolverType, matSolver = {}, matOrderingType } = settings;
+  const chosen = context.select(factorPackageKind, {
+    prefix,
+    ignoreOptions,
+    layers: [matSolver],
+    defaultType: matSolverType ?? (suitsLapack(kind, pc, settings) ? 'lapack' : 'builtin'),
+  });
   if (pc.matrix.scalar === 'complex') complexVersionOf(context, chosen.type, prefix);
   const create = chosen.type[kind];
   if (!create) {
@@ -45,5 +66,12 @@ export function createFactorization(kind: FactorKind, pc: PC, settings: FactorRe
     assertPermutation(permutation, matrix.rowCount, ordering.name);
     return permutation;
   };
-  return create({ pc, settings, order }, chosen.settings);
+  const request = { pc, settings, order };
+  const made = create(request, chosen.settings);
+  if ('apply' in made) return made;
+  const method = phasedMethod(chosen.type.name, request, made, kind === 'cholesky' || kind === 'icc');
+  if (matSolverType !== undefined) return method;
+  return withHalvesFrom(method, () =>
+    createFactorization(kind, pc, { ...settings, matSolverType: 'builtin' }),
+  );
 }

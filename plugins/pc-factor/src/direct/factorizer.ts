@@ -1,17 +1,16 @@
 import { codeOf, messageOf, ResolventError, type Csr } from '@resolvent/core';
 import { directKernels, type FrontalFactors, type FrontalReport, type PivotRule } from '@resolvent/native';
-import { magnitudesOf } from '../shared.js';
+import { magnitudesOf, NULL_VECTOR_RANGE } from '../shared.js';
 import { isNoise } from './accuracy.js';
 import { analyse, followZeroDiagonal, reanalyse, type Analysis } from './analysis.js';
 import type { DirectRequest } from './options.js';
 
+const COLUMN_PIVOT = 0.01;
 /** The diagonal is strong if, once it is scaled to between 1 and 4, no entry is larger than this. */
 const STRONG_DIAGONAL = 8;
 /** A matching can take quadratic time. These passes over the entries nearly always give scales that are good enough. */
 const PASSES_TO_SCALE = 8;
 const HARMLESS_GROWTH = 4 * STRONG_DIAGONAL;
-/** The last pivot of a singular matrix is its rounding errors over one entry of each null vector, which may be small. */
-const NULL_VECTOR_RANGE = 1e8;
 
 export interface Factorization {
   /** What was factored, with any shift. */
@@ -94,7 +93,7 @@ export class Factorizer {
     pivots: boolean,
   ): Pick<Factorization, 'report' | 'failedRow'> {
     const { pc, settings } = this.request;
-    const threshold = pivots ? (settings.columnPivot ?? 0) : 0;
+    const threshold = pivots ? (settings.columnPivot ?? COLUMN_PIVOT) : 0;
     const run = (tolerance: number): FrontalReport => {
       const span = pc.context.log.begin('MatFactorNumeric');
       const report = factors.factor(matrix.values, this.scales, {

@@ -1,4 +1,11 @@
-import { notForComplex, ResolventError, type Csr, type PCMethod, type Vec } from '@resolvent/core';
+import {
+  notForComplex,
+  ResolventError,
+  type Csr,
+  type FactorStatistics,
+  type PCMethod,
+  type Vec,
+} from '@resolvent/core';
 import { directKernels, type FrontalSolve, type PivotRule } from '@resolvent/native';
 import { assertOneRank } from '../shared.js';
 import { describeShift, factorWithShifts } from '../shifts.js';
@@ -69,6 +76,11 @@ export class DirectMethod implements PCMethod {
     this.#apply('rightHalf', x, y);
   }
 
+  factorStatistics(): FactorStatistics {
+    const { entries, flops, negativePivots } = this.#current.report;
+    return { package: 'builtin', entries, flops, ...(this.symmetric && { negativePivots }) };
+  }
+
   describe(): string[] {
     const { matrix, analysis, report } = this.#current;
     const { name, shape, factors } = analysis;
@@ -99,7 +111,9 @@ export class DirectMethod implements PCMethod {
     const isHalf = which === 'leftHalf' || which === 'rightHalf';
     if (isHalf && pc.matrix.scalar === 'complex') throw notForComplex(pc, 'symmetric application');
     const finite = analysis.factors.solve(which, b, x);
-    pc.context.log.addFlops(isHalf ? flops / 2 : flops);
+    // Each real number of the factors that is read takes two flops, and a complex one eight.
+    const bytes = (pc.matrix.scalar === 'complex' ? 2 : 4) * flops + 4 * x.byteLength;
+    pc.context.log.addFlops(isHalf ? flops / 2 : flops, isHalf ? bytes / 2 : bytes);
     // A right-hand side that is not finite is no fault of the factors.
     if (!finite) return b.every(Number.isFinite) ? this.#unstable('a solve has overflowed') : undefined;
     if (isHalf || !this.#refinement) return undefined;
