@@ -1,0 +1,1 @@
+resolvent_addon(lapack SOURCES cpp/lapack.cc LIBRARIES "openblas|lapack")

@@ -1,0 +1,59 @@
+// Runs the packages of direct solvers through many lives, and then short of memory. It prints only what it found, as JSON.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { initialize } from 'resolvent';
+import { csrFrom, gridLaplacian } from './sparse.js';
+
+const ROUNDS = 40;
+const SPARE_BYTES = 48 << 20;
+const TYPES = { cholmod: 'cholesky', umfpack: 'lu', klu: 'lu', superlu: 'lu', mumps: 'lu' };
+
+const grid = csrFrom(900, gridLaplacian([30, 30]));
+/** In its own order it fills in completely, to gigabytes. */
+const arrowSize = 20_000;
+const arrow = csrFrom(
+  arrowSize,
+  Array.from({ length: arrowSize }, (_, i) => [[i, i, 4], [0, i, 1e-3], [i, 0, 1e-3]]).flat(),
+); // prettier-ignore
+
+function solveOnce(name, rows, { settings, disposes = true } = {}) {
+  const context = initialize({ env: {}, threads: 1 });
+  const A = context.createMat({ rows: rows.rowCount, columns: rows.rowCount }).setRows(rows);
+  const pc = { type: TYPES[name], matSolverType: name, ...settings };
+  const ksp = context.createKSP({ operator: A, type: 'preonly', pc, errorIfNotConverged: false });
+  const { reason, message } = ksp.solve(A.createVec().fill(1), A.createVec());
+  if (disposes) ksp.dispose();
+  context.dispose();
+  return `${reason}: ${message}`;
+}
+
+const statusBytes = (field) =>
+  1024 * readFileSync('/proc/self/status', 'utf8').match(`${field}:\\s*(\\d+)`)[1];
+
+/** What the JavaScript heap takes is left out. */
+function nativeBytes() {
+  globalThis.gc();
+  return statusBytes('VmData') - process.memoryUsage().heapTotal;
+}
+
+function growthOf(name) {
+  const live = (rounds) => {
+    for (let round = 0; round < rounds; round++) {
+      solveOnce(name, grid, { disposes: round % 2 === 0 });
+      if (round % 8 === 0) globalThis.gc({ type: 'minor' });
+    }
+    return nativeBytes();
+  };
+  const before = live(ROUNDS / 4);
+  return (live(ROUNDS) - before) / ROUNDS;
+}
+
+const names = Object.keys(TYPES);
+const found = Object.fromEntries(names.map((name) => [name, { bytesPerRound: growthOf(name) }]));
+execFileSync('prlimit', [`--pid=${process.pid}`, `--data=${statusBytes('VmData') + SPARE_BYTES}`]);
+for (const name of names) {
+  const matSolver = name === 'umfpack' ? { strategy: 'symmetric' } : {};
+  found[name].starved = solveOnce(name, arrow, { settings: { matOrderingType: 'natural', matSolver } });
+  found[name].afterwards = solveOnce(name, grid);
+}
+console.log(JSON.stringify(found));
