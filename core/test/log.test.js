@@ -82,6 +82,33 @@ describeOnRanks(import.meta.url, 'the event log', () => {
     });
   });
 
+  it('shows the events under way, and the time of each outside its inner ones', () => {
+    withLog(({ log }) => {
+      log.time('outer', () => {
+        log.time('inner', () =>
+          expect(log.record().open.map(({ event }) => event)).to.eql(['outer', 'inner']),
+        );
+        log.begin('never ended');
+      });
+      const { stages, open } = log.record();
+      const { outer, inner } = stages['Main Stage'].events;
+      expect(open).to.eql([]);
+      expect(outer.ownSeconds + inner.ownSeconds).to.be.closeTo(outer.seconds, 1e-9);
+    });
+  });
+
+  it('switches events and classes off and on', () => {
+    withLog((context) => {
+      const x = context.createVec({ size: 3 });
+      context.log.exclude('Vec');
+      context.log.include('VecNorm');
+      x.fill(1).norm();
+      context.log.include('vec');
+      x.scale(2);
+      expect(context.log.record().stages['Main Stage'].events).to.have.keys('VecNorm', 'VecScale');
+    });
+  });
+
   it('records nothing while it is off', () => {
     withContext('', (context) => {
       context.createVec({ size: 9 }).fill(1).norm();

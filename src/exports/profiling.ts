@@ -1,1 +1,1 @@
-export {};
+export { warmUp } from '../warm-up.js';

@@ -4,6 +4,7 @@ import {
   printSummary,
   reportFailure,
   ResolventError,
+  warmUp,
   type Context,
   type KSP,
   type KSPResult,
@@ -12,6 +13,7 @@ import {
 } from 'resolvent';
 import { withContext } from '../support/context.js';
 import { Progress } from '../support/progress.js';
+import { optionLines } from '../support/usage.js';
 import { count, plural } from '../support/wording.js';
 import type { Command } from './command.js';
 
@@ -108,6 +110,11 @@ function solveFiles(context: Context, progress: Progress): void {
 
   const [A, b] = progress.phase('reading', () => readSystem(context, file, rhs));
   const x = A.createVec('columns');
+  warmUp(context, () => {
+    using trial = context.createKSP({ operator: A, errorIfNotConverged: false });
+    using y = x.duplicate();
+    trial.solve(b, y);
+  });
   progress.phase('setting up', () => setUp(ksp.setOperator(A)));
   const result = progress.phase('solving', () => ksp.solve(b, x));
 
@@ -129,15 +136,14 @@ export const solve: Command = {
   summary: 'Solve A x = b for a matrix in a file',
   usage: () => `Usage: resolvent solve [-f] MATRIX [-rhs FILE] [-o FILE] [-summary] [SOLVER OPTIONS]
 
-${Object.entries(options)
-  .map(([name, { help }]) => `  -${name.padEnd(10)}${help}`)
-  .join('\n')}
+${optionLines(options)}
 
 Common solver options, of all those that "resolvent solve -help" lists:
   -ksp_type cg      The method; "resolvent types ksp" lists them
   -pc_type icc      The preconditioner; "resolvent types pc" lists them
   -ksp_rtol 1e-8    The relative tolerance
   -ksp_monitor      Print the residual norm at every iteration
+  -log_view         Print where the time went; with -preload, after a solve to warm up
 
 The exit status is 0 only if the solve converged.`,
 

@@ -111,12 +111,15 @@ export class Stepper {
       if (settings.rhsJacobianTestMult || settings.rhsJacobianTestMultTranspose)
         checkRhsJacobian(run, this.#system);
       if (method.chooseStep) this.#attempts.propose(Math.abs(method.chooseStep()));
-      const span = run.ts.context.log.begin('TSStep');
-      this.hasStep = false;
-      this.#attempts.untilAccepted(this.#locateEvents);
-      this.#locator?.accept();
-      this.#commit();
-      span?.end();
+      const span = run.ts.context.log.begin('TSStep', run.ts);
+      try {
+        this.hasStep = false;
+        this.#attempts.untilAccepted(this.#locateEvents);
+        this.#locator?.accept();
+        this.#commit();
+      } finally {
+        span?.end();
+      }
       this.#finishStep();
     } catch (error) {
       return this.#fail(error);

@@ -85,7 +85,7 @@ class ComplexAij implements MatOperations {
     own.mult(x.array, y.array);
     exchange?.wait();
     if (this.#ghostValues.length > 0) others.mult(this.#ghostValues, y.array, true);
-    this.frame.context.log.addFlops(8 * this.countEntries());
+    this.#countProduct(x, y);
   }
 
   multTranspose(x: Vec, y: Vec, conjugate = false): void {
@@ -94,7 +94,7 @@ class ComplexAij implements MatOperations {
     const exchange = this.#halo?.beginReverse(this.#ghostValues, y.array, 'add');
     own.multTransposeAdd(x.array, y.array.fill(0), conjugate);
     exchange?.wait();
-    this.frame.context.log.addFlops(8 * this.countEntries());
+    this.#countProduct(x, y);
   }
 
   multHermitianTranspose(x: Vec, y: Vec): void {
@@ -139,6 +139,12 @@ class ComplexAij implements MatOperations {
 
   dispose(): void {
     this.parts.dispose?.();
+  }
+
+  /** A product reads only the complex copy of the entries, and not all that `countBytes` counts. */
+  #countProduct(x: Vec, y: Vec): void {
+    const entries = this.countEntries();
+    this.frame.context.log.addFlops(8 * entries, 20 * entries + x.localBytes + y.localBytes);
   }
 
   #current(): Blocks {

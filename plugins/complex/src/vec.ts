@@ -5,6 +5,7 @@ import {
   Vec,
   type Complex,
   type ComplexArithmetic,
+  type Operand,
 } from '@resolvent/core';
 import { complexVectorKernels, moduliOf, type ComplexVectorKernels } from '@resolvent/native';
 import { complex, entryOf } from './numbers.js';
@@ -23,17 +24,21 @@ class Arithmetic implements ComplexArithmetic {
   }
 
   fill(value: number | Complex): Vec {
-    return this.#logged('VecSet', 0, (z) => this.kernels.fill(z, ...partsOf(value, 'A value')));
+    return this.#logged('VecSet', 0, [], (z) => this.kernels.fill(z, ...partsOf(value, 'A value')));
   }
 
   scale(alpha: number | Complex, x = this.z): Vec {
     const parts = partsOf(alpha, 'A coefficient');
-    return this.#logged('VecScale', 6, (z) => this.kernels.scale(z, ...parts, this.#operand(x)));
+    return this.#logged('VecScale', 6, [x, ...parts], (z) =>
+      this.kernels.scale(z, ...parts, this.#operand(x)),
+    );
   }
 
   axpy(alpha: number | Complex, x: Vec): Vec {
     const parts = new Float64Array(partsOf(alpha, 'A coefficient'));
-    return this.#logged('VecAXPY', 8, (z) => this.kernels.maxpy(z, parts, this.#operand(x)));
+    return this.#logged('VecAXPY', 8, [this.z, x, ...parts], (z) =>
+      this.kernels.maxpy(z, parts, this.#operand(x)),
+    );
   }
 
   maxpy(alphas: readonly (number | Complex)[], xs: readonly Vec[]): Vec {
@@ -46,13 +51,13 @@ class Arithmetic implements ComplexArithmetic {
     if (xs.includes(this.z))
       throw new ResolventError('INVALID_ARGUMENT', 'maxpy cannot add a vector to itself.');
     const parts = new Float64Array(Array.from(alphas, (alpha) => partsOf(alpha, 'A coefficient')).flat());
-    return this.#logged('VecMAXPY', 8 * xs.length, (z) =>
+    return this.#logged('VecMAXPY', 8 * xs.length, [this.z, ...xs, ...parts], (z) =>
       inBatches(parts, arrays, (some, batch) => this.kernels.maxpy(z, some, ...batch)),
     );
   }
 
   conjugate(): Vec {
-    return this.#logged('VecConjugate', 0, this.kernels.conjugate);
+    return this.#logged('VecConjugate', 0, [this.z], this.kernels.conjugate);
   }
 
   dot(x: Vec): Complex {
@@ -115,18 +120,24 @@ class Arithmetic implements ComplexArithmetic {
   #products(event: string, conjugate: boolean, xs: readonly Vec[]): Complex[] {
     const arrays = this.#operands(xs);
     const sums = new Float64Array(2 * xs.length);
-    this.#logged(event, 8 * xs.length, (z) => {
-      inBatches(sums, arrays, (some, batch) => this.kernels.mdot(some, conjugate, z, ...batch));
-      this.z.comm.allreduce(sums);
-    });
+    const { z } = this;
+    const span = z.context.log.begin(event, z)?.reads(z, ...xs);
+    inBatches(sums, arrays, (some, batch) => this.kernels.mdot(some, conjugate, z.array, ...batch));
+    z.comm.allreduce(sums);
+    span?.writes(...sums).end(8 * xs.length * z.localSize);
     return xs.map((_, k) => entryOf(sums, k));
   }
 
-  #logged(event: string, flopsPerEntry: number, work: (z: Float64Array) => void): Vec {
+  #logged(
+    event: string,
+    flopsPerEntry: number,
+    inputs: readonly Operand[],
+    work: (z: Float64Array) => void,
+  ): Vec {
     const { z } = this;
-    const span = z.context.log.begin(event);
+    const span = z.context.log.begin(event, z)?.reads(...inputs);
     work(z.array);
-    span?.end(flopsPerEntry * z.localSize);
+    span?.writes(z).end(flopsPerEntry * z.localSize);
     return z;
   }
 }

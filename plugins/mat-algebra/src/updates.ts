@@ -40,6 +40,7 @@ export function axpby(kernels: SparseAlgebra, Y: Mat, alpha: number, X: Mat, bet
   const y = Y.getStoredValues();
   if (places) kernels.addAt(beta === 0 ? y.fill(0) : scaled(beta, y), places, scaled(alpha, x));
   else arithmetic(y).axpby(y, alpha, x, beta);
+  Y.context.log.addFlops(2 * x.length + (beta === 1 ? 0 : y.length), x.byteLength + 2 * y.byteLength);
   Y.setStoredValues(y);
 }
 
@@ -52,6 +53,7 @@ export function diagonalScale(
   const plan = stored(kernels, A);
   const entries = evaluate(plan);
   kernels.scale(entries, left?.array, right && spread(plan.columns, right.array));
+  A.context.log.addFlops((left && right ? 2 : 1) * entries.values.length, 2 * entries.values.byteLength);
   A.setStoredValues(entries.values);
 }
 

@@ -21,7 +21,7 @@ export class Coupling {
   addTo(b: Float64Array, alpha: number, x: Float64Array): Float64Array {
     this.#halo.beginForward(x, this.#ghostValues).wait();
     this.#block.multAdd(alpha, this.#ghostValues, b, this.#sum);
-    this.matrix.context.log.addFlops(2 * this.#block.entryCount);
+    this.matrix.context.log.addFlops(2 * this.#block.entryCount, this.#block.bytes + 2 * b.byteLength);
     return this.#sum;
   }
 }

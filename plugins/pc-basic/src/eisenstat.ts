@@ -111,7 +111,10 @@ class Eisenstat implements PCMethod {
     upper.solve(weights, v, y);
     const side = this.#coupling?.addTo(v, 1, y) ?? v;
     lower.solveAdd(weights, side, this.settings.omega - 2, this.#work.array, y);
-    this.pc.context.log.addFlops(2 * (lower.entryCount + upper.entryCount) + 5 * y.length);
+    this.pc.context.log.addFlops(
+      2 * (lower.entryCount + upper.entryCount) + 5 * y.length,
+      lower.bytes + upper.bytes + 8 * y.byteLength,
+    );
   }
 
   #solveTransposed(side: 'lower' | 'upper', b: Vec, x: Vec): Vec {

@@ -50,6 +50,7 @@ export const jacobi = definePC({
       applySymmetricRight: applyHalf,
       updateAndApply(r, alpha, q, z) {
         kernels.updateAndScale(sums, r.array, alpha, q.array, weights.array, z.array);
+        pc.context.log.addFlops(r.localSize, 5 * r.localBytes);
         return sums;
       },
       dispose: () => weights.dispose(),

@@ -6,7 +6,7 @@ function invertBlocks(pc: PC, sizes: () => Int32Array): PCMethod {
   let inverses: BlockInverses;
   const multiply = (x: Float64Array, y: Float64Array, transposed: boolean): void => {
     inverses.mult(x, y, transposed);
-    pc.context.log.addFlops(2 * inverses.entryCount - x.length);
+    pc.context.log.addFlops(2 * inverses.entryCount - x.length, 8 * inverses.entryCount + 2 * x.byteLength);
   };
   return {
     setUp({ samePattern }) {

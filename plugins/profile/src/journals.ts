@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { defineTool, ResolventError, version, type Span } from '@resolvent/core';
 import { oneLine, openFile, openForEachRank } from './output.js';
+import { makeRemarks } from './remarks.js';
 
 function depthOf(span: Span): number {
   let depth = 0;
@@ -64,6 +65,7 @@ export const info = defineTool({
       for (const line of String(text).split('\n'))
         journal.write(`[${comm.rank}] <${oneLine(topic)}> ${line}\n`);
     };
+    makeRemarks(context);
     log.info(
       'sys',
       `Resolvent ${version()} on Node ${process.versions.node}: rank ${comm.rank} of ${comm.size}, process ${process.pid}, threads ${execution.threads}`,

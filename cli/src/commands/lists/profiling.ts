@@ -1,3 +1,5 @@
+import { check } from '../check.js';
 import type { Command } from '../command.js';
+import { streams } from '../streams.js';
 
-export default [] as Command[];
+export default [check, streams] as Command[];

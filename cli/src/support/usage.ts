@@ -1,0 +1,7 @@
+import type { OptionDeclarations } from 'resolvent';
+
+/** A line for each of a command's options, whose keys are single words. */
+export const optionLines = (options: OptionDeclarations): string =>
+  Object.entries(options)
+    .map(([name, { help }]) => `  -${name.padEnd(10)}${help}`)
+    .join('\n');
