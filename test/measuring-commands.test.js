@@ -62,9 +62,14 @@ describe('-preload', () => {
   it('runs the work once more, in a stage of its own', () => {
     const stagesUnder = (options) => {
       const work = (context) => warmUp(context, () => context.log.addFlops(7));
-      return JSON.parse(withContext(`-log_view ::json ${options}`, work).text).stages.map(({ name, flops }) => [name, flops.total]);
+      return JSON.parse(withContext(`-log_view ::json ${options}`, work).text).stages.map(
+        ({ name, flops }) => [name, flops.total],
+      );
     };
     expect(stagesUnder('')).to.eql([['Main Stage', 0]]);
-    expect(stagesUnder('-preload')).to.eql([['Main Stage', 0], ['Warm-up', 7]]);
+    expect(stagesUnder('-preload')).to.eql([
+      ['Main Stage', 0],
+      ['Warm-up', 7],
+    ]);
   });
 });

@@ -15,7 +15,7 @@ const nodeRunning = (options, body) => [
   (function program() {
     const secret = 40 + context.comm.rank;
     ${body}
-    console.log('went on from', secret);
+    console.log('went on from ' + secret);
   })();
   context.dispose();`,
 ];

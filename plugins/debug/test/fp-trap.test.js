@@ -147,7 +147,7 @@ describeOnRanks(import.meta.url, '-fp_trap', () => {
     const rhs = (_t, u, g, { domainError }) =>
       u.forEach((value, k) => (value < 0 ? domainError(errors++) : (g[k] = -value)));
     const u = vecFrom(context, [0, 0, 1]);
-    const { reason } = context.createTS({ rhs, dt: 5, maxTime: 5, errorIfNotConverged: false }).solve(u);
+    const { reason } = context.createTS({ rhs, dt: 5, maxTime: 5, errorIfStepFails: false }).solve(u);
     expect(context.comm.sum(errors)).to.be.above(0);
     return [reason, entriesOf(u)];
   };
@@ -162,11 +162,11 @@ describeOnRanks(import.meta.url, '-fp_trap', () => {
     const A = matFrom(context, [
       [1, 0, 0],
       [0, 1, 0],
-      [0, 0, -1],
+      [0, 0, 0],
     ]);
     const { reason } = context
       .createKSP({ operator: A, errorIfNotConverged: false })
-      .solve(vecFrom(context, [1, 1, 2]), A.createVec());
+      .solve(vecFrom(context, [0, 0, 2]), A.createVec());
     return expect(reason).to.equal('DIVERGED_PC_FAILED') && reason;
   };
 

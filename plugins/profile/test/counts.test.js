@@ -90,7 +90,7 @@ describeOnRanks(import.meta.url, 'the counts of the log', () => {
       ...['sell', 'baij', 'sbaij'].map((type) => [type, 2 * ENTRIES, (A) => A.convert(type)]),
       ['dense', 2 * N * N, (A) => A.convert('dense')],
       ['aij', 8 * ENTRIES, (A) => A.convert('aij', { scalar: 'complex' })],
-      ['normal', 4 * ENTRIES, (A) => A.context.createMat({ type: 'normal', of: A })],
+      ['normal', 4 * ENTRIES, (A) => A.context.createMat({ type: 'normal', matrix: A })],
     ]) {
       const { MatMult } = eventsOf('', ({ A }) => {
         const B = make(A);

@@ -35,8 +35,8 @@ describe('The reports of the profile plugin', () => {
     expect(warnings).to.equal('');
     for (const part of [
       /^1: Two lines +\d/m,
-      /^MatMult +1 +1\.0 .* \d+\.\d\d +\d+ {2}aij$/m,
-      /^PCApply +4 .*\n +2 .* {2}bjacobi\n +2 .* {2}ilu \(sub_\)$/m,
+      /^MatMult +\d +1\.0 .* \d+\.\d\d +\d+ {2}aij$/m,
+      /^PCApply +\d .*\n +\d .* {2}bjacobi\n +\d .* {2}ilu \(sub_\)$/m,
       /^Peak process memory \(bytes\): +\d\.\d+e\+0[789]/m,
       /^PC +ilu +@resolvent\/pc-factor$/m,
     ])

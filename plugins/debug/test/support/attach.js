@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 function attach(url) {
   const socket = new globalThis.WebSocket(url);
   const send = (id, method, params) => socket.send(JSON.stringify({ id, method, params }));
+  let resuming;
   socket.onopen = () => {
     send(1, 'Debugger.enable');
     send(2, 'Runtime.runIfWaitingForDebugger');
@@ -16,7 +17,10 @@ function attach(url) {
       send(3, 'Debugger.evaluateOnCallFrame', { callFrameId, expression: 'secret' });
     } else if (id === 3) {
       console.log(`The debugger read ${result.result.value}`);
-      send(4, 'Debugger.resume');
+      // A request to resume is lost if it comes before the process has settled into its pause.
+      resuming = setInterval(() => send(4, 'Debugger.resume'), 50);
+    } else if (method === 'Debugger.resumed') {
+      clearInterval(resuming);
     }
   };
 }
