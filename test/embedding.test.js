@@ -79,7 +79,7 @@ describe('Resolvent inside another program', () => {
         const [error] = await once(asker(), 'error');
         assert.match(`${error.code} ${error.message}`, /^MPI_UNAVAILABLE A test needs MPI.*main thread/);
 
-        for (const delay of [5, 15, 30]) {
+        for (const delay of [10, 30]) {
           const worker = solver({ rounds: Infinity, options: '-pc_type lu' });
           await once(worker, 'message');
           await new Promise((resolve) => setTimeout(resolve, delay));

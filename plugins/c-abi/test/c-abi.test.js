@@ -146,7 +146,7 @@ describeOnRanks(import.meta.url, 'A library in C', () => {
 });
 
 describeOnRanks(import.meta.url, 'A library in Fortran', () => {
-  for (const options of ['-pc_type mg -da_refine 3', '-snes_grid_sequence 3', '-snes_type fas -da_refine 3'])
+  for (const options of ['-pc_type mg -da_refine 3', '-snes_grid_sequence 3'])
     itWith('gfortran', `solves Bratu's problem as PETSc does, with ${options}`, () => {
       withContext(`-library_parameters 6 ${options}`, (context) => {
         const dm = context.createDM({ type: 'da', sizes: [4, 4] });

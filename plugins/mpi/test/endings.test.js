@@ -73,7 +73,9 @@ describe('The end of an MPI job', () => {
     'mpi',
     'names a rank that fails after the last collective, and skips a log that it cannot join',
     () => {
-      const { status, stdout, stderr } = run('if (comm.rank === 1) process.exit(2);');
+      const { status, stdout, stderr } = run(
+        'if (comm.rank === 1) { context.dispose = () => {}; process.exit(2); }',
+      );
       expect([status, stdout]).to.eql([2, '']);
       expect(stderr).to.include('Rank 1 of 2 failed');
     },
