@@ -56,4 +56,4 @@ const neumann = {
   },
 };
 
-export default { name: 'resolvent-plugin-example', types: [steepest, neumann] };
+export default { name: 'resolvent-plugin-example', apiVersion: 1, types: [steepest, neumann] };
