@@ -1,3 +1,4 @@
 import type { Command } from '../command.js';
+import { newPlugin } from '../new-plugin.js';
 
-export default [] as Command[];
+export default [newPlugin] as Command[];
