@@ -1,6 +1,8 @@
-// Every bundled type of the six kinds keeps the contract. One that needs special input has a row here.
+// Every bundled type of the six kinds keeps the contract. One that needs special input has a row here, with the
+// traits that docs/contract.md lists.
 import { describeContract } from '@resolvent/contract';
 import standard from '@resolvent/standard';
+import { library } from '../../plugins/c-abi/test/libraries.js';
 
 const range = (count, first = 0) => Array.from({ length: count }, (_, k) => first + k);
 
@@ -45,6 +47,7 @@ const pc = {
   },
   icc: { serial: true, dormant: ['reuseOrdering', 'reuseFill'] },
   ilu: { serial: true, dormant: ['reuseOrdering', 'reuseFill'] },
+  library: { settings: () => ({ path: library('tridiagonal'), model: 'preconditioner' }) },
   lsc: {
     operator: ({ context, matrix: A }) => {
       const A00 = A.clone().scale(-1);
@@ -140,6 +143,7 @@ const mat = {
       [1, 1],
     ],
   }),
+  library: { settings: () => ({ path: library('tridiagonal'), model: 'operator', parameters: [-1, 4, -2] }) },
   lmvmbadbroyden: learnt,
   lmvmbfgs: learnt,
   lmvmbroyden: learnt,
