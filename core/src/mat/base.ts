@@ -256,7 +256,9 @@ export abstract class MatBase extends ResolventObject {
     if (change.pattern) {
       this.#patternVersion++;
       this.context.log.countObject(this, 'bytes', this.localBytes ?? 0);
-      const count = this.operations.countEntries?.();
+      const { operations } = this;
+      const isStored = operations.assembly && !operations.sources;
+      const count = operations.countEntries?.() ?? (isStored ? operations.getRows?.().columns.length : undefined);
       this.#entryCount = count === undefined ? undefined : this.comm.sum(count);
     }
     return this;
