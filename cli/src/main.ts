@@ -40,7 +40,7 @@ const commands: readonly Command[] = [
 
 const USAGE = `Usage: resolvent COMMAND [OPTIONS]
 
-${commands.map(({ name, summary }) => `  ${name.padEnd(10)}${summary}`).join('\n')}
+${commands.map(({ name, summary }) => `  ${name.padEnd(14)}${summary}`).join('\n')}
 
   resolvent COMMAND --help    How to use a command
   resolvent --version         The version

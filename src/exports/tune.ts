@@ -1,1 +1,1 @@
-export {};
+export { tune } from '../tune.js';

@@ -2,4 +2,4 @@ export * from './fixtures.js';
 export * from './ranks.js';
 export * from './tools.js';
 export * from './preconditioners.js';
-export { solveNonlinear, solveODE } from 'resolvent';
+export { solveNonlinear, solveODE, tune } from 'resolvent';

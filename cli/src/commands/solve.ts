@@ -1,4 +1,3 @@
-import { existsSync, statSync } from 'node:fs';
 import {
   declareOptions,
   printSummary,
@@ -13,53 +12,19 @@ import {
 } from 'resolvent';
 import { withContext } from '../support/context.js';
 import { Progress } from '../support/progress.js';
+import { assertWritable, matrixFile, readSystem, systemOptions } from '../support/system-files.js';
 import { optionLines } from '../support/usage.js';
 import { count, plural } from '../support/wording.js';
 import type { Command } from './command.js';
 
 const options = declareOptions({
-  f: { type: 'string', help: 'The file that holds the matrix A' },
-  rhs: { type: 'string', help: 'The file that holds b; without one, b = A (1, ..., 1)' },
+  ...systemOptions,
   o: {
     type: 'string',
     help: 'The file to write x to, if the solve converges; its ending chooses the format',
   },
   summary: { type: 'boolean', default: false, help: 'End with lines for programs to read' },
 });
-
-function matrixFile(context: Context, named: string | undefined): string {
-  const files = [...(named === undefined ? [] : [named]), ...context.options.positionals];
-  if (files.length === 1) return files[0];
-  const fault =
-    files.length === 0
-      ? 'No matrix file was given. Name it first, or with -f'
-      : `Expected one matrix file, but got ${files.join(' and ')}. Name b with -rhs`;
-  throw new ResolventError('INVALID_ARGUMENT', `${fault}: resolvent solve A.mtx -rhs b.mtx -ksp_type cg`);
-}
-
-/** Collective. Finds out before the solve that its result could not be saved. It leaves nothing on the disk. */
-function assertWritable(context: Context, file: string): void {
-  const isPipe = (): boolean => existsSync(file) && statSync(file).isFIFO();
-  // The reader of a pipe would take the closing for the end of the data.
-  if (!context.comm.any(isPipe())) context.createViewer({ file }).discard();
-}
-
-function timesOnes(A: Mat): Vec {
-  using ones = A.createVec('columns').fill(1);
-  const b = A.createVec();
-  A.mult(ones, b);
-  return b;
-}
-
-/** If either of A and b is complex, so are both. */
-function readSystem(context: Context, file: string, rhs: string | undefined): [Mat, Vec] {
-  const A = context.loadMat(file);
-  if (rhs === undefined) return [A, timesOnes(A)];
-  const b = context.loadVec(rhs, { size: A.rowLayout, scalar: A.scalar === 'real' ? undefined : A.scalar });
-  if (b.scalar === A.scalar) return [A, b];
-  using real = A;
-  return [real.convert('aij', { scalar: 'complex' }), b];
-}
 
 function relativeResidual(A: Mat, b: Vec, x: Vec): number {
   using r = b.duplicate();
@@ -105,7 +70,7 @@ function solveFiles(context: Context, progress: Progress): void {
     ksp.setOperator(context.createMat({ rows: 0 }));
     return;
   }
-  const file = matrixFile(context, f);
+  const file = matrixFile(context, f, 'solve A.mtx -rhs b.mtx -ksp_type cg');
   if (o !== undefined) assertWritable(context, o);
 
   const [A, b] = progress.phase('reading', () => readSystem(context, file, rhs));
@@ -128,7 +93,10 @@ function solveFiles(context: Context, progress: Progress): void {
     });
   }
   if (result.converged) return;
-  reportFailure(`resolvent: ${result.message}${o === undefined ? '' : ` Nothing was written to ${o}.`}`);
+  const unwritten = o === undefined ? '' : ` Nothing was written to ${o}.`;
+  const advice =
+    A.rowCount === A.columnCount ? '\n"resolvent tune" searches for a solver that suits this matrix.' : '';
+  reportFailure(`resolvent: ${result.message}${unwritten}${advice}`);
 }
 
 export const solve: Command = {

@@ -1,3 +1,3 @@
-import type { Command } from '../command.js';
+import { tune } from '../tune.js';
 
-export default [] as Command[];
+export default [tune];

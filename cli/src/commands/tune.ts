@@ -1,0 +1,58 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { declareOptions, reportFailure, ResolventError, tune as race, type Context } from 'resolvent';
+import { withContext } from '../support/context.js';
+import { assertWritable, matrixFile, readSystem, systemOptions } from '../support/system-files.js';
+import { optionLines } from '../support/usage.js';
+import { harmless } from '../support/wording.js';
+import type { Command } from './command.js';
+
+const options = declareOptions({
+  ...systemOptions,
+  rhs: { type: 'string', help: 'The file that holds b; without one, b is A times a random vector' },
+  o: { type: 'string', help: 'The options file to write; by default NAME.options, for the matrix NAME.mtx' },
+});
+
+/** Collective. A file of this name that the user did not ask for is replaced only if it is an earlier result. */
+function defaultOutput({ comm }: Context, matrix: string): string {
+  const file = `${basename(matrix).replace(/(?<=.)[.#].*/, '')}.options`;
+  comm.agree(() => {
+    if (
+      comm.rank === 0 &&
+      existsSync(file) &&
+      !readFileSync(file, 'utf8').startsWith('# Chosen by resolvent tune')
+    )
+      throw new ResolventError(
+        'FILE_ACCESS',
+        `${file} exists, and is no result of tune. Name the file to write with -o.`,
+      );
+  });
+  return file;
+}
+
+function tuneFile(context: Context): void {
+  const { f, rhs, o } = context.readOptions(options);
+  const source = matrixFile(context, f, 'tune A.mtx');
+  const file = o ?? defaultOutput(context, source);
+  assertWritable(context, file, 'ascii');
+  const [A, b] = readSystem(context, source, rhs);
+  const tuning = race(A, { rhs: rhs === undefined ? undefined : b, file, errorIfNotConverged: false });
+  context.print(`${tuning.table}\n`);
+  if (!tuning.options) return reportFailure(`resolvent: ${tuning.message} Nothing was written.`);
+  context.print(`${tuning.message}\nIt is saved for use with: -options_file ${harmless(file)}`);
+}
+
+export const tune: Command = {
+  name: 'tune',
+  summary: 'Find the fastest solver for a matrix in a file',
+  usage: () => `Usage: resolvent tune [-f] MATRIX [-rhs FILE] [-o FILE] [-tune_budget SECONDS] [-ksp_rtol R]
+
+${optionLines(options)}
+  -tune_budget 30   The seconds that all trials may take
+  -ksp_rtol 1e-8    The true relative residual to reach
+
+Run it with the ranks, threads and plugins that you will solve with.
+The exit status is 0 only if a solver reached the tolerance.`,
+
+  run: (argv) => withContext({ argv }, tuneFile),
+};
