@@ -24,25 +24,28 @@ const MPI_ENVIRONMENT = {
 /** Node takes longer to parse extra certificates than to start, and no test's program uses the network. */
 const NO_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
-/** Runs Node with these arguments, under mpiexec if `ranks` is more than 1. A hang throws. */
-export function runNode(args, { ranks = 1, env = {}, cwd = root, timeout = 100_000 } = {}) {
-  const command = [...(ranks > 1 ? ['mpiexec', '-n', String(ranks)] : []), process.execPath, ...args];
+/** How to start Node with these arguments, under mpiexec if `ranks` is more than 1, and what to do when it has ended. */
+export function launching(args, ranks = 1) {
   // Jobs that share Open MPI's folder can remove it from under each other.
   const session = mkdtempSync(join(tmpdir(), 'ranks-'));
+  return {
+    command: [...(ranks > 1 ? ['mpiexec', '-n', String(ranks)] : []), process.execPath, ...args],
+    env: { ...process.env, ...NO_CERTIFICATES, ...MPI_ENVIRONMENT, OMPI_MCA_orte_tmpdir_base: session },
+    cleanUp: () => rmSync(session, { recursive: true, force: true }),
+  };
+}
+
+/** Runs Node with these arguments, under mpiexec if `ranks` is more than 1. A hang throws. */
+export function runNode(args, { ranks = 1, env = {}, cwd = root, timeout = 100_000 } = {}) {
+  const { command, env: usual, cleanUp } = launching(args, ranks);
   const run = spawnSync(command[0], command.slice(1), {
     cwd,
     timeout,
     encoding: 'utf8',
     maxBuffer: 1 << 26,
-    env: {
-      ...process.env,
-      ...NO_CERTIFICATES,
-      ...MPI_ENVIRONMENT,
-      OMPI_MCA_orte_tmpdir_base: session,
-      ...env,
-    },
+    env: { ...usual, ...env },
   });
-  rmSync(session, { recursive: true, force: true });
+  cleanUp();
   if (run.error) throw new Error(`${command.join(' ')}: ${run.error.message}\n${run.stdout}\n${run.stderr}`);
   return run;
 }

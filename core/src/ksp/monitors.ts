@@ -26,7 +26,7 @@ function singularValueLine(progress: KSPProgress): string {
 const shortLine = ({ residualNorm }: KSPProgress): string => `Residual norm ${formatShortNorm(residualNorm)}`;
 
 function traceResidual(viewer: Viewer, { ksp, iteration, normType, residualNorm }: KSPProgress): void {
-  traceIteration(viewer, ksp, 'residual norm', iteration, { [normType]: residualNorm });
+  traceIteration(viewer, ksp, 'residual norm', iteration, { [`${normType} norm`]: residualNorm });
 }
 
 function traceTrueResidual(viewer: Viewer, progress: KSPProgress): void {
@@ -36,9 +36,14 @@ function traceTrueResidual(viewer: Viewer, progress: KSPProgress): void {
 }
 
 function traceSingularValues(viewer: Viewer, { ksp, iteration }: KSPProgress): void {
-  const { min, max } =
-    ksp.hasEstimates && iteration > 0 ? ksp.estimateSingularValues() : { min: NaN, max: NaN };
-  traceIteration(viewer, ksp, 'singular values', iteration, { largest: max, smallest: min });
+  const range = ksp.hasEstimates && iteration > 0 ? ksp.estimateSingularValues() : undefined;
+  traceIteration(
+    viewer,
+    ksp,
+    'singular values',
+    iteration,
+    range ? { largest: range.max, smallest: range.min } : {},
+  );
 }
 
 /** The monitors that the settings ask for. Each prints a line or, to a viewer that draws, adds a point. */

@@ -57,4 +57,5 @@ export function viewOutcome(ksp: KSP, result: KSPResult, residualNorm: () => num
   say(settings.viewSingularvalues, () => (hasEstimates ? singularValueLine(ksp) : noEstimates()));
   ksp.viewIfAsked(settings.view);
   say(settings.viewFinalResidual, () => `KSP final norm of residual ${real(residualNorm())}`);
+  if (!result.converged && ksp.depth === 0) ksp.context.viewers.flushPictures(ksp.comm);
 }

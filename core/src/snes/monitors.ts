@@ -33,7 +33,7 @@ function normMonitor(target: true | string, short = false): SNESMonitor {
   return ({ snes, iteration, residualNorm }) => {
     const norm = short ? formatShortNorm(residualNorm) : `${formatExponential(residualNorm, 12)} `;
     show(snes, target, {
-      draw: (viewer) => traceIteration(viewer, snes, 'residual norm', iteration, { residual: residualNorm }),
+      draw: (viewer) => traceIteration(viewer, snes, 'residual norm', iteration, { norm: residualNorm }),
       lines: () => [`${String(iteration).padStart(3)} SNES Function norm ${norm}`],
     });
   };
@@ -63,6 +63,7 @@ export function viewOutcome(snes: SNES, result: SNESResult, x: Vec, stepNorm = 0
   if (convergedReason) print(snes, convergedReason, reasonLine('Nonlinear', snes, result));
   snes.viewIfAsked(view);
   x.viewIfAsked(viewSolution);
+  if (!result.converged && snes.depth === 0) snes.context.viewers.flushPictures(snes.comm);
 
   const { reason, history, residualNorm = 0 } = result;
   if (snes.depth > 0 || reason !== 'CONVERGED_SNORM_RELATIVE') return;

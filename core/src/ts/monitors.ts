@@ -114,4 +114,5 @@ export function viewOutcome({ ts, u, settings }: TSRun, { converged, reason, ste
   if (convergedReason) print(ts, convergedReason, `TS ${outcome} due to ${reason} steps ${steps}`);
   ts.viewIfAsked(view);
   u.viewIfAsked(viewSolution);
+  if (!converged) ts.context.viewers.flushPictures(ts.comm);
 }

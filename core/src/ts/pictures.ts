@@ -49,27 +49,43 @@ export function traceStep(viewer: Viewer, at: TSProgress): void {
   traceInTime(viewer, at, 'step size', { label: 'next step', log: true }, { dt: Math.abs(at.dt) });
 }
 
+/** In place of a target, the setting may be a number of steps between pictures. Lines get every point all the same. */
+function drawing(
+  setting: boolean | string | undefined,
+  draw: (viewer: Viewer, at: TSProgress) => void,
+  maySkip = false,
+): TSMonitor | undefined {
+  if (!setting) return undefined;
+  const isNumber = /^-?\d+$/.test(String(setting));
+  const target = drawnTarget(isNumber || setting);
+  const interval = isNumber && maySkip ? Math.max(1, Number(setting)) : 1;
+  return (at) => {
+    if (at.step % interval === 0)
+      at.ts.context.viewers.useShared(target, at.ts.comm, (viewer) => draw(viewer, at));
+  };
+}
+
 /** The monitors that the settings ask for, of those that can only draw. */
 export function drawingMonitors(settings: TSCommonSettings): TSMonitor[] {
   const { monitorLgTimestep, monitorLgSolution, monitorLgError, monitorDrawSolution, monitorDrawError } =
     settings;
   const errorAt = monitorLgError || monitorDrawError ? errorFinder(settings) : undefined;
-  const drawing = (setting: boolean | string | undefined, draw: (viewer: Viewer, at: TSProgress) => void) =>
-    setting &&
-    ((at: TSProgress) =>
-      at.ts.context.viewers.useShared(drawnTarget(setting), at.ts.comm, (viewer) => draw(viewer, at)));
   const drawState = (viewer: Viewer, { ts, time }: TSProgress, what: string, vec: Vec): void => {
     const { title, subject } = frameFor(ts, what);
     viewer.drawVec(vec, { subject, title: `${title}, t = ${formatGeneral(time, 4)}` });
   };
   // A new state ends a frame of a movie, so the lines grow only after it.
   return [
-    drawing(monitorDrawSolution, (viewer, at) => drawState(viewer, at, 'state', at.u)),
+    drawing(monitorDrawSolution, (viewer, at) => drawState(viewer, at, 'state', at.u), true),
     errorAt &&
-      drawing(monitorDrawError, (viewer, at) => {
-        using error = errorAt(at);
-        drawState(viewer, at, 'error of the state', error);
-      }),
+      drawing(
+        monitorDrawError,
+        (viewer, at) => {
+          using error = errorAt(at);
+          drawState(viewer, at, 'error of the state', error);
+        },
+        true,
+      ),
     drawing(monitorLgTimestep, traceStep),
     drawing(monitorLgSolution, (viewer, at) => traceInTime(viewer, at, 'solution', {}, someEntries(at.u))),
     errorAt &&

@@ -50,6 +50,12 @@ export class Viewers {
     return target !== true && this.#sharedViewer(target, comm).draws;
   }
 
+  /** Collective. Brings the pictures that options ask for up to date. After a failure, the job may soon be killed. */
+  flushPictures(comm: Comm): void {
+    for (const viewer of this.#shared.get(comm)?.values() ?? [])
+      if (viewer.draws && !viewer.disposed) viewer.flush();
+  }
+
   /** Collective. Opens a file to read an object that has these settings and this layout. */
   reader(file: string, { comm, prefix, ignoreOptions }: ObjectSettings, layout?: LayoutSpec): Viewer {
     comm ??= layout instanceof Layout ? layout.comm : undefined;

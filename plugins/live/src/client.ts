@@ -10,6 +10,7 @@ function runPage(): void {
   const button = document.querySelector('button') as HTMLButtonElement;
   let [version, action] = [-1, 'stop'];
   let shown: string[] = [];
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
   /** No markup is ever parsed, so no name can become any. */
   function build(node: Markup | string, isInSvg = false): Node {
@@ -59,11 +60,15 @@ function runPage(): void {
         'Stop the solve',
         !state.isStopping,
       );
-    setTimeout(refresh, BETWEEN_REQUESTS);
+    timer = setTimeout(refresh, BETWEEN_REQUESTS);
   }
 
   button.addEventListener('click', () => {
     button.disabled = true;
+    if (action === 'release') {
+      clearTimeout(timer);
+      showStatus('The run is over.');
+    }
     fetch(action, { method: 'POST' }).catch(() => undefined);
   });
   void refresh();

@@ -59,7 +59,8 @@ const live = defineTool({
   start(context, { live: isWanted = true, livePort, liveWait, liveHold }) {
     if (!isWanted) return undefined;
     const page = startPage(context, livePort, liveWait, liveHold);
-    return { leave: () => page.end() };
+    const finish = liveHold && context.comm.size > 1 ? () => page.holdAllRanks() : undefined;
+    return { leave: page.end, finish };
   },
 });
 

@@ -15,7 +15,7 @@ export interface PageSettings {
 const BETWEEN_UPDATES = 200;
 const TO_START = 60_000;
 /** What a browser that is looking gets to fetch the last state, before the process may end. */
-const TO_SEE_END = 2000;
+const TO_SEE_END = 1500;
 
 const MOST_TEXT = 20_000;
 
@@ -138,6 +138,13 @@ export class LivePage {
       `The run is over. Its page stays until "Let the process end" is pressed: ${server.url}`,
     );
   };
+
+  /** Collective. Keeps all the ranks until the page lets go, since a launcher ends the job when a failed one leaves. */
+  holdAllRanks(): void {
+    this.#server?.waitFor(Flag.released);
+    const [arrival, asleep] = [this.context.comm.beginBarrier(), new Int32Array(new SharedArrayBuffer(4))];
+    while (!arrival.test()) Atomics.wait(asleep, 0, 0, 20);
+  }
 
   [Symbol.dispose](): void {
     this.end();

@@ -46,6 +46,8 @@ export function stopOnRequest(flags: Int32Array | undefined): SolveWatcher {
       const poll = isNewtonStep && solver.comm === outer.comm ? polls.get(outer) : undefined;
       return poll && following(poll);
     }
+    // It serves a set-up, which would take what a stop left for a result.
+    if (solver.depth > 0) return undefined;
     const poll = new Poll(solver.comm, isRequested);
     polls.set(solver, poll);
     return {

@@ -1,4 +1,5 @@
-import { colorAt, type Points, type Series } from './panel.js';
+import type { FigureFrame } from '@resolvent/core';
+import { colorAt, type Chart, type Points } from './panel.js';
 
 interface Point {
   readonly x: number;
@@ -77,19 +78,20 @@ export class Trace {
     run.get(name)?.add(x, y);
   }
 
-  get note(): string | undefined {
-    return this.#runs.length > 1 ? `The last run, over ${this.#runs.length - 1} before it` : undefined;
-  }
-
-  series(): Series[] {
-    const names = [...new Set(this.#runs.flatMap((run) => [...run.keys()]))];
-    return this.#runs.flatMap((run) =>
+  /** The name of a lone line labels the axis, in place of a legend. */
+  chart({ title, x, y }: FigureFrame): Chart {
+    const runs = this.#runs;
+    const names = [...new Set(runs.flatMap((run) => [...run.keys()]))];
+    const isLone = names.length === 1;
+    const lines = runs.flatMap((run) =>
       [...run].map(([name, curve]) => ({
         ...curve.points(),
-        name,
+        name: isLone ? undefined : name,
         color: colorAt(names.indexOf(name)),
-        isFaded: run !== this.#runs.at(-1),
+        isFaded: run !== runs.at(-1),
       })),
     );
+    const note = runs.length > 1 ? `The last run, and ${runs.length - 1} before it` : undefined;
+    return { title, note, x, y: { ...y, label: y?.label ?? (isLone ? names[0] : undefined) }, lines };
   }
 }

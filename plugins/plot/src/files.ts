@@ -38,7 +38,11 @@ export function replaceFile(file: string, content: string | Uint8Array): void {
 
 /** Keeps work that only shows progress to a small part of the time. */
 export class Pace {
-  #next = 0;
+  #next: number;
+
+  constructor(firstWait = 0) {
+    this.#next = performance.now() + firstWait;
+  }
 
   get isDue(): boolean {
     return performance.now() >= this.#next;

@@ -25,6 +25,10 @@ export interface Image {
   /** A `field` is smooth, and gets contour lines. The others are tiles: of signs, of positive sizes, or of ranks. */
   readonly meaning: 'field' | 'sign' | 'size' | 'rank';
   readonly label?: string;
+  /** A field that is constant on each cell gets no contours. */
+  readonly isStepped?: boolean;
+  /** The extremes of a field, which may lie between the centres of the pixels. */
+  readonly range?: Interval;
   /** The values at the ends of the colour scale. By default, the extremes. */
   readonly bounds?: Interval;
 }

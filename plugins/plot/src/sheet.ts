@@ -11,6 +11,8 @@ import { rasterize } from './render/rasterize.js';
 
 export interface SheetSettings {
   readonly file: string;
+  /** Whether it keeps its pictures for the next viewer, as the file of all that name none does. */
+  readonly isLasting: boolean;
   readonly format: 'svg' | 'png';
   readonly size: Size;
   readonly zoom: number;
@@ -50,7 +52,8 @@ export class Sheet {
   readonly #traces = new Map<unknown, Trace>();
   readonly #frames: Drawing[] = [];
   readonly #rasterized = new WeakMap<Drawing, Size & { readonly png: Buffer }>();
-  readonly #pace = new Pace();
+  /** A short run draws only at its end. */
+  readonly #pace = new Pace(1000);
   #users = 0;
   #isChanged = false;
   /** Whether a change has been flushed, and so must reach the file. */
@@ -60,7 +63,7 @@ export class Sheet {
 
   private constructor(
     private readonly context: Context,
-    private readonly settings: SheetSettings,
+    private settings: SheetSettings,
     private readonly shelf: Shelf,
   ) {
     assertWritable(this.#file);
@@ -74,7 +77,7 @@ export class Sheet {
   static open(context: Context, settings: SheetSettings): Sheet {
     const shelf = shelfOf(context, settings.file);
     const sheet = (shelf.sheet ??= new Sheet(context, settings, shelf));
-    sheet.#users++;
+    if (sheet.#users++ === 0) sheet.settings = settings;
     return sheet;
   }
 
@@ -89,7 +92,7 @@ export class Sheet {
     this.#traces.set(subject, trace);
     if (isFirst) trace.beginRun();
     for (const name of Object.keys(y)) trace.add(name, x, y[name]);
-    this.#show(subject, () => [{ ...frame, note: trace.note, lines: trace.series() }]);
+    this.#show(subject, () => [trace.chart(frame)]);
   }
 
   save(): void {
@@ -118,7 +121,7 @@ export class Sheet {
     try {
       if (this.#isOwed) this.save();
     } finally {
-      if (--this.#users === 0) {
+      if (--this.#users === 0 && !this.settings.isLasting) {
         clearTimeout(this.#timer);
         this.shelf.sheet = undefined;
         if (this.#subjects.size > 0) this.shelf.number++;

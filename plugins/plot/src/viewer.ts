@@ -97,6 +97,7 @@ function sheetSettings({ file: named, context }: Viewer, settings: DrawSettings)
   const file = named ?? `${stem}.${ending || format}`;
   return {
     file,
+    isLasting: named === undefined,
     format,
     size: { width: size[0], height: size[1] },
     zoom,
@@ -151,7 +152,7 @@ class Painter implements ViewerMethod {
   print(text: string): void {
     const lines = text.trimEnd().split('\n');
     // A line that differs from an earlier one only in its numbers takes its place.
-    this.#draw(lines[0].replace(/[\d\s.e+-]+/g, ''), () => [{ text: lines }]);
+    this.#draw(lines[0].replace(/(?<!\w)-?\d[\d.e+-]*|\s/g, ''), () => [{ text: lines }]);
   }
 
   writeVec(vec: Vec): void {

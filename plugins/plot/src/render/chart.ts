@@ -1,3 +1,4 @@
+import type { AxisXOptions, AxisYOptions, Markish, ScaleOptions } from '@observablehq/plot';
 import type { Markup } from '@resolvent/core';
 import { counted, element } from '../markup.js';
 import type { Chart } from '../panel.js';
@@ -57,8 +58,8 @@ function heading(chart: Chart, keys: readonly Key[], width: number): [Markup[], 
   return [parts, y + 12];
 }
 
-const labelRoom = ({ ticks, tickFormat }: Scale, label: string | undefined): number =>
-  Math.max(0, ...ticks.map((tick) => widthOf(tickFormat(tick)))) + 10 + (label ? LINE + 2 : 0);
+const labelRoom = ({ ticks, labelOf }: Scale, label: string | undefined): number =>
+  Math.max(0, ...ticks.map((tick) => widthOf(labelOf(tick)))) + 10 + (label ? LINE + 2 : 0);
 
 /** The largest box of the chart's shape that fits in the middle of another. */
 function fitted(room: Box, aspect: number | undefined): Box {
@@ -80,10 +81,32 @@ const marginsOf = (size: Size, { x, y, width, height }: Box): Record<string, num
 const imageIn = (box: Box, href: string): Markup =>
   element('image', { ...box, href, preserveAspectRatio: 'none' });
 
+const positions = ({ type, domain }: Scale): ScaleOptions => ({ type, domain, axis: null });
+
+const tickOptions = ({ labelOf }: Scale): AxisXOptions & AxisYOptions => ({
+  text: (tick: number) => labelOf(tick),
+  tickSize: 4,
+  label: null,
+});
+
+function axisMarks(x: Scale, y: Scale, hasGrid: boolean): Markish[] {
+  const Plot = plotLibrary();
+  return [
+    hasGrid ? [Plot.gridX(x.ticks), Plot.gridY(y.ticks)] : null,
+    Plot.axisX(x.ticks, tickOptions(x)),
+    Plot.axisY(y.ticks, tickOptions(y)),
+    Plot.frame({ stroke: RULE }),
+  ];
+}
+
 function colorBar(size: Size, frame: Box, url: string, scale: Scale, label: string | undefined): Markup[] {
   const box = { ...frame, x: frame.x + frame.width + BAR_ROOM - 12, width: 12 };
-  const y = { ...scale, axis: 'right', tickSize: 3, label: null } as const;
-  const { content } = plot({ ...marginsOf(size, box), y, marks: [plotLibrary().frame({ stroke: RULE })] });
+  const Plot = plotLibrary();
+  const marks = [
+    Plot.frame({ stroke: RULE }),
+    Plot.axisY(scale.ticks, { ...tickOptions(scale), anchor: 'right' }),
+  ];
+  const { content } = plot({ ...marginsOf(size, box), y: positions(scale), marks });
   const beyond = box.x + box.width + labelRoom(scale, label) - 4;
   return [
     imageIn(box, url),
@@ -97,16 +120,19 @@ function scalesOf(chart: Chart, { width, height }: Size): [x: Scale, y: Scale] {
   const series = [...lines, ...dots];
   const whole = chart.isIndexed ? [0, 1] : [];
   const xs = [...series.map(({ x }) => x), bars?.edges ?? whole];
-  const ys = [...series.map(({ y }) => y), bars ? [chart.y?.log ? 0.5 : 0, ...bars.counts] : whole];
+  const ys = [
+    ...series.map(({ y }) => y),
+    bars ? [chart.y?.log ? 0.5 : 0, Math.ceil(1.04 * Math.max(...bars.counts))] : whole,
+  ];
   const margin = dots.length > 0 ? 0.04 : 0.015;
   return [
-    scaleOf(chart.x, xs, Math.max(2, width / 60), margin),
-    scaleOf(chart.y, ys, Math.max(2, height / 32), bars ? 0 : 0.04),
+    scaleOf(chart.x, xs, Math.max(4.5, width / 55), margin),
+    scaleOf(chart.y, ys, Math.max(5, height / 28), bars ? 0 : 0.04),
   ];
 }
 
 function barScaleOf({ bar }: Partial<Painting> = {}, height: number): Scale | undefined {
-  return bar && scaleOf(bar, [], Math.max(2, height / 36));
+  return bar && scaleOf(bar, [], Math.max(5, height / 28));
 }
 
 /** The elements of a chart, in a panel of this size. */
@@ -129,13 +155,11 @@ export function renderChart(chart: Chart, size: Size): Markup[] {
     chart.aspect,
   );
 
-  const Plot = plotLibrary();
-  const axis = hidesAxes ? { axis: null } : { tickSize: 4, label: null, grid: !image };
   const { content, toPixel } = plot({
     ...marginsOf(size, frame),
-    x: { ...x, ...axis },
-    y: { ...y, ...axis },
-    marks: [hidesAxes ? null : Plot.frame({ stroke: RULE }), dataMarks(chart, x, y)],
+    x: positions(x),
+    y: positions(y),
+    marks: [hidesAxes ? null : axisMarks(x, y, !image), dataMarks(chart, x, y)],
   });
   const [xLabel, yLabel] = [chart.x?.label, chart.y?.label];
   return [

@@ -65,8 +65,8 @@ const barOf = (shades: Rgb[], limits: Interval, log = false): Painting['bar'] =>
   log,
 });
 
-function paintField({ width, height, values, bounds }: Image): Painting {
-  const [least, greatest] = bounds ?? widened(extremes([values]));
+function paintField({ width, height, values, bounds, range, isStepped }: Image): Painting {
+  const [least, greatest] = bounds ?? widened(range ?? extremes([values]));
   // Where both signs matter, zero is white.
   const isSigned = !bounds && Math.min(-least, greatest) > 0.1 * (greatest - least);
   const reach = Math.max(-least, greatest);
@@ -74,8 +74,13 @@ function paintField({ width, height, values, bounds }: Image): Painting {
   const shades = shadesOf(isSigned ? 'burd' : 'viridis');
   const inked = shades.map((rgb) => rgb.map((part) => (isSigned ? 0.6 * part : part + 0.5 * (255 - part))));
   const step = roundStep((to - from) / CONTOURS);
-  // The offset keeps rounding from drawing contours where the field is flat at a round value.
-  const bands = values.map((value) => Math.floor(value / step + 1e-6));
+  // The clipping and the offset keep noise from drawing contours where the field is flat at an end or a round value.
+  const [low, high] = [from + step / 4, to - step / 4];
+  const bands = values.map((value) =>
+    Number.isFinite(value) && !isStepped
+      ? Math.floor(Math.max(low, Math.min(high, value)) / step + 1e-6)
+      : NaN,
+  );
   const differs = (band: number, other: number): boolean => Number.isFinite(other) && other !== band;
   const notFinite = rgbOf(NOT_FINITE.color);
   const url = pngUrl(width, height, (i, j) => {

@@ -1,12 +1,11 @@
 import { formatGeneral, type FigureAxis } from '@resolvent/core';
 import { extremes, isDrawable, type Interval } from '../panel.js';
 
-/** An axis, in the words of Plot's options. */
 export interface Scale {
   readonly type: 'linear' | 'log';
   readonly domain: Interval;
   readonly ticks: number[];
-  tickFormat(value: number): string;
+  labelOf(tick: number): string;
 }
 
 export const fitsOn =
@@ -39,28 +38,45 @@ export function widened([from, to]: Interval): Interval {
 
 const ascending = ([a, b]: Interval): Interval => (a <= b ? [a, b] : [b, a]);
 
-function linearTicks(domain: Interval, count: number, leastStep = 0): Pick<Scale, 'ticks' | 'tickFormat'> {
+const numeral = (value: number, digits = 6): string =>
+  formatGeneral(value, digits)
+    .replace(/e\+?(-?)0?/, 'e$1')
+    .replaceAll('-', '−');
+
+function linearTicks(domain: Interval, count: number, leastStep = 0): Pick<Scale, 'ticks' | 'labelOf'> {
   const [from, to] = ascending(domain);
   const step = Math.max(leastStep, roundStep((to - from) / count));
   const needed = Math.ceil(Math.log10(Math.max(-from, to) / step)) + 1;
-  const tickFormat = (value: number): string =>
-    formatGeneral(value, Math.min(16, Math.max(6, needed)))
-      .replace(/e\+?(-?)0?/, 'e$1')
-      .replaceAll('-', '−');
-  return { ticks: multiples(step, [from, to]), tickFormat };
-}
-
-function logScale(domain: Interval, count: number): Scale {
-  const [from, to] = ascending(domain).map(Math.log10);
-  const powers = multiples(Math.max(1, Math.ceil((to - from) / count)), [from, to]);
-  if (powers.length < 2) return { type: 'log', domain, ...linearTicks(domain, count / 1.5) };
   return {
-    type: 'log',
-    domain,
-    ticks: powers.map((power) => 10 ** power),
-    tickFormat: (value) => `10${superscript(Math.round(Math.log10(value)))}`,
+    ticks: multiples(step, [from, to]),
+    labelOf: (tick) => numeral(tick, Math.min(16, Math.max(6, needed))),
   };
 }
+
+/** Ticks at powers of ten; over few decades at 2 and 5 times them too; and within one, at even steps. */
+function logTicks(domain: Interval, count: number): Pick<Scale, 'ticks' | 'labelOf'> {
+  const [from, to] = ascending(domain).map(Math.log10);
+  if (to - from < 1) return linearTicks(domain, count / 1.5);
+  if (to - from < 3) {
+    const ticks = multiples(1, [from - 1, to]).flatMap((power) =>
+      (count < 3 * (to - from) ? [1] : [1, 2, 5]).map((factor) => factor * 10 ** power),
+    );
+    return {
+      ticks: ticks.filter((tick) => Math.log10(tick) >= from && Math.log10(tick) <= to),
+      labelOf: (tick) => numeral(tick),
+    };
+  }
+  return {
+    ticks: multiples(Math.ceil((to - from) / count), [from, to]).map((power) => 10 ** power),
+    labelOf: (tick) => `10${superscript(Math.round(Math.log10(tick)))}`,
+  };
+}
+
+const logScale = (domain: Interval, count: number): Scale => ({
+  type: 'log',
+  domain,
+  ...logTicks(domain, count),
+});
 
 /** An axis that holds the data, with about `count` ticks at most. `margin` is the part of it to leave free at each end. */
 export function scaleOf(

@@ -18,9 +18,13 @@ import { Curve, Trace } from '../curve.js';
 import { counted } from '../markup.js';
 import { colorAt, type Chart } from '../panel.js';
 
+/** An `aid` serves a preconditioner or a set-up. A limit on its iterations is part of the plan, and no failure. */
+type Role = 'outermost' | 'inner' | 'aid';
+
 /** What the solvers of one identity have done, in one place of the tree. */
 export interface SolverAccount {
   readonly title: string;
+  readonly role: Role;
   readonly solves: number;
   readonly steps: number;
   readonly seconds: number;
@@ -43,6 +47,8 @@ export interface Snapshot {
   readonly threads: number;
   readonly isOver: boolean;
   readonly solvers: readonly SolverAccount[];
+  /** The inner solvers that ran outside any solve, as when a preconditioner is set up beforehand. */
+  readonly setUpSolvers: readonly SolverAccount[];
   readonly omittedSolvers: number;
   readonly options: readonly { readonly text: string; readonly source: string; readonly isUsed: boolean }[];
   /** Of rank 0 alone, or of all. */
@@ -84,7 +90,7 @@ class Ledger {
   constructor(
     private readonly title: string,
     private readonly isTimeStepper: boolean,
-    private readonly isOutermost: boolean,
+    private readonly role: Role,
   ) {}
 
   watch(solver: WatchedSolver): SolveWatch {
@@ -112,6 +118,7 @@ class Ledger {
     const running = solver && !this.isTimeStepper ? (this.#step?.count ?? 0) : 0;
     return {
       title,
+      role: this.role,
       solves: this.#solves,
       steps:
         solver && this.isTimeStepper ? Math.max(this.#steps, this.#step?.count ?? 0) : this.#steps + running,
@@ -138,11 +145,12 @@ class Ledger {
     this.#message =
       result?.message ?? (hasFailed ? `${this.title} threw an error: ${messageOf(error)}` : undefined);
     if (hasFailed) this.failure = this.#message;
-    if (this.isOutermost && (hasFailed || now > (this.#described.get(solver) ?? 0))) this.#describe(solver);
+    if (this.role === 'outermost' && (hasFailed || now > (this.#described.get(solver) ?? 0)))
+      this.#describe(solver);
   }
 
   #describe(solver: WatchedSolver): void {
-    if (!this.isOutermost || solver.disposed) return;
+    if (this.role !== 'outermost' || solver.disposed) return;
     try {
       this.#description = solver.describe();
       this.#described.set(solver, performance.now() + DESCRIPTION_LIFE);
@@ -153,18 +161,11 @@ class Ledger {
 
   #charts(): Chart[] {
     const { title, isTimeStepper } = this;
-    const lines = this.#trace.series().map((line) => ({ ...line, name: undefined }));
-    if (!lines.some(({ x }) => x.length > 1)) return [];
     const [across, up, unit] = isTimeStepper
       ? ['time', 'step size', 'steps']
       : ['iteration', 'residual norm', 'iterations'];
-    const history = {
-      title,
-      note: this.#trace.note,
-      x: { label: across },
-      y: { label: up, log: true },
-      lines,
-    };
+    const history = this.#trace.chart({ title, x: { label: across }, y: { label: up, log: true } });
+    if (!history.lines?.some(({ x }) => x.length > 1)) return [];
     const lengths = { ...this.#lengths.points(), color: colorAt(1) };
     if (this.#solves <= 20 || lengths.y.every((steps) => steps === lengths.y[0])) return [history];
     return [
@@ -174,7 +175,7 @@ class Ledger {
         note: counted(this.#solves, 'solve'),
         x: { label: 'solve' },
         y: { label: unit },
-        lines: [lengths],
+        dots: [lengths],
       },
     ];
   }
@@ -183,6 +184,7 @@ class Ledger {
 /** The service `RUN_JOURNAL`. Its memory is bounded, however long the run. */
 export class Journal implements RunJournal {
   readonly #outermost = new Map<string, Ledger>();
+  readonly #ofSetUps = new Map<string, Ledger>();
   readonly #ledgers = new WeakMap<WatchedSolver, Ledger>();
   #omitted = 0;
 
@@ -204,6 +206,7 @@ export class Journal implements RunJournal {
       threads: execution.threads,
       isOver,
       solvers: [...this.#outermost.values()].map((ledger) => ledger.account()),
+      setUpSolvers: [...this.#ofSetUps.values()].map((ledger) => ledger.account()),
       omittedSolvers: this.#omitted,
       options: options.list().map(({ name, value, source }) => ({
         text: value === undefined ? `-${name}` : `-${name} ${value}`,
@@ -215,12 +218,15 @@ export class Journal implements RunJournal {
   }
 
   #watch(solver: WatchedSolver, outer: WatchedSolver | undefined): SolveWatch {
-    const siblings = (outer && this.#ledgers.get(outer)?.inner) ?? this.#outermost;
+    const siblings =
+      (outer && this.#ledgers.get(outer)?.inner) ?? (solver.depth > 0 ? this.#ofSetUps : this.#outermost);
     const title = titleOf(solver);
     let ledger = siblings.get(title);
     if (!ledger) {
+      const isAid = !outer || outer.label === solver.label || solver.depth > outer.depth + 1;
+      const role = siblings === this.#outermost ? 'outermost' : isAid && solver.depth > 0 ? 'aid' : 'inner';
       if (siblings.size >= MOST_SOLVERS) this.#makeRoom(siblings);
-      siblings.set(title, (ledger = new Ledger(title, solver.label === 'TS', siblings === this.#outermost)));
+      siblings.set(title, (ledger = new Ledger(title, solver.label === 'TS', role)));
     }
     this.#ledgers.set(solver, ledger);
     return ledger.watch(solver);

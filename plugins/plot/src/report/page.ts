@@ -9,6 +9,7 @@ import { duration, section, table } from './tables.js';
 
 const CHART_SIZE = { width: 520, height: 310 };
 const MOST_CHARTS = 6;
+const MOST_UNFOLDED = 10;
 /** The solvers after these get their tables, but no charts. */
 const MOST_CHARTED_SOLVERS = 8;
 
@@ -75,12 +76,18 @@ const chartMarkup = (chart: Chart): Markup =>
     svgOf(layOut([chart], CHART_SIZE)),
   );
 
+const isPlanned = (reason: string, { role }: SolverAccount): boolean =>
+  role === 'aid' && /_(ITS|MAX_IT)$/.test(reason);
+
+const moodOf = (reason: string, account: SolverAccount): string =>
+  isPlanned(reason, account) || reason.endsWith('_USER') ? 'idle' : isFailure(reason) ? 'bad' : 'good';
+
 function solverRow([account, depth]: [SolverAccount, number]): (Markup | string)[] {
   const { title, solves, steps, seconds, reasons, progress } = account;
   const outcomes = reasons.map(([reason, count]) =>
     element(
       'span',
-      { class: `tag ${isFailure(reason) ? 'bad' : 'good'}` },
+      { class: `tag ${moodOf(reason, account)}` },
       count > 1 ? `${reason} × ${grouped(count)}` : reason,
     ),
   );
@@ -98,24 +105,41 @@ function solverRow([account, depth]: [SolverAccount, number]): (Markup | string)
   ];
 }
 
-function treeOf({ title, details, children }: Description): Markup {
-  const lines = element('div', { class: 'faint details' }, details.join('\n'));
-  const inside = children.length > 0 && element('ul', {}, children.map(treeOf));
-  return element('li', {}, element('strong', {}, title), lines, inside);
+function solverTable(accounts: readonly SolverAccount[]): Markup {
+  const rows = accounts.flatMap((account) => flattened(account)).map(solverRow);
+  return table(['Solver', 'Outcomes', 'Solves', 'Iterations or steps', 'Time'], rows, 2);
 }
 
-function solverSection(account: SolverAccount, isCharted: boolean): Markup {
-  const all = flattened(account);
-  const byDepth = all.toSorted(([, a], [, b]) => a - b);
-  const charts = isCharted ? byDepth.flatMap(([each]) => each.charts).slice(0, MOST_CHARTS) : [];
-  const { title, description } = account;
-  return section(
-    title,
-    element('div', { class: 'charts' }, charts.map(chartMarkup)),
-    table(['Solver', 'Outcomes', 'Solves', 'Iterations or steps', 'Time'], all.map(solverRow), 2),
-    description && element('h3', {}, 'Solver tree'),
-    description && element('ul', { class: 'tree' }, treeOf(description)),
+const sizeOf = ({ children }: Description): number => children.reduce((sum, child) => sum + sizeOf(child), 1);
+
+/** Of a large tree, only the first levels are unfolded. */
+function treeOf({ title, details, children }: Description, openLevels: number): Markup {
+  return element(
+    'details',
+    { open: openLevels > 0 ? '' : undefined },
+    element('summary', {}, title),
+    element('div', { class: 'faint details' }, details.join('\n')),
+    children.map((child) => treeOf(child, openLevels - 1)),
   );
+}
+
+/** The tree has a section of its own, which the live page can leave as the reader has unfolded it. */
+function solverSections(account: SolverAccount, isCharted: boolean): Markup[] {
+  const all = flattened(account);
+  const telling = all.filter(
+    ([each]) => each.progress || !each.reasons.every(([reason]) => isPlanned(reason, each)),
+  );
+  const charts = telling.sort(([, a], [, b]) => a - b).flatMap(([each]) => each.charts);
+  const { title, description } = account;
+  const tree = description && treeOf(description, sizeOf(description) > MOST_UNFOLDED ? 3 : Infinity);
+  return [
+    section(
+      title,
+      element('div', { class: 'charts' }, charts.slice(0, isCharted ? MOST_CHARTS : 0).map(chartMarkup)),
+      solverTable([account]),
+    ),
+    element('section', { class: 'tree' }, element('h3', {}, 'Solver tree'), tree),
+  ];
 }
 
 function optionsSection({ options, isOver }: Snapshot): Markup {
@@ -137,15 +161,16 @@ export const runRenderer: RunRenderer = {
   style: STYLE,
   sections(given) {
     const snapshot = given as Snapshot;
-    const { solvers, omittedSolvers } = snapshot;
+    const { solvers, setUpSolvers, omittedSolvers } = snapshot;
     const isCharted = ({ failure, progress }: SolverAccount, k: number): boolean =>
       Boolean(failure ?? progress) || k >= solvers.length - MOST_CHARTED_SOLVERS;
     return [
       header(snapshot),
-      ...solvers.map((account, k) => solverSection(account, isCharted(account, k))),
+      ...solvers.flatMap((account, k) => solverSections(account, isCharted(account, k))),
       ...(omittedSolvers > 0
         ? [element('p', { class: 'faint' }, `${counted(omittedSolvers, 'earlier solver')} left out.`)]
         : []),
+      ...(setUpSolvers.length > 0 ? [section('Solves in set-ups', solverTable(setUpSolvers))] : []),
       optionsSection(snapshot),
       profileSection(snapshot.logs, snapshot.ranks),
     ];

@@ -28,8 +28,9 @@ th { font-size: 12px; }
 .number { padding: 4px 0 4px 12px; text-align: right; }
 .branch { white-space: pre; }
 .bar { fill: #2f62c9; background: #eef0f3; }
-.tree, .tree ul { margin: 0; padding: 0; list-style: none; font-size: 13px; }
-.tree ul { margin: 4px 0 0 6px; padding-left: 14px; border-left: 2px solid #e5e7eb; }
-.tree li + li { margin-top: 4px; }
-.details { white-space: pre-wrap; }
+.tree { margin-top: -8px; padding-top: 0; border-top: 0; border-radius: 0 0 8px 8px; font-size: 13px; }
+.tree h3 { margin-top: 0; padding-top: 4px; }
+summary { font-weight: 600; cursor: pointer; }
+details details { margin: 4px 0 0 4px; padding-left: 14px; border-left: 2px solid #e5e7eb; }
+.details { margin-left: 18px; white-space: pre-wrap; }
 `;

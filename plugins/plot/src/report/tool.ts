@@ -47,7 +47,7 @@ function startReport(context: Context, file: string): RunningTool {
   const end: SolveWatch['end'] = (result) => {
     if (!result?.converged && pace.isDue) pace.run(() => write(journal.snapshot(false)));
   };
-  if (comm.rank === 0) watchSolves(context, (_, outer) => (outer ? undefined : { end }));
+  if (comm.rank === 0) watchSolves(context, ({ depth }, outer) => (outer || depth > 0 ? undefined : { end }));
   let last: Snapshot | undefined;
   return {
     leave() {

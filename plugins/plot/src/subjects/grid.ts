@@ -154,8 +154,8 @@ export function gridFieldPanels(dm: DM, vec: Vec, look: VecLook): Panels {
   }));
   return () =>
     samples.map(({ name, values }) => {
-      const [{ width, height, values: pixels }, domain] = plane.paint(values, true);
-      return fieldChart(look, domain, { width, height, values: pixels }, name, samples.length);
+      const [{ image }, domain] = plane.paint(values, true);
+      return fieldChart(look, domain, image, name, samples.length);
     });
 }
 
@@ -183,7 +183,7 @@ export function gridPanels(dm: DM): Panels {
   const plane = new Plane(share);
   const owners = plane.sample((point) => ranks[point]);
   return () => {
-    const [{ width, height, values }, domain] = plane.paint(owners, false);
-    return [{ ...domain, title, image: { width, height, values, meaning: 'rank' }, edges: plane.edges() }];
+    const [{ image }, domain] = plane.paint(owners, false);
+    return [{ ...domain, title, image: { ...image, meaning: 'rank' }, edges: plane.edges() }];
   };
 }

@@ -9,7 +9,7 @@ import {
   type Vec,
 } from '@resolvent/core';
 import { counted } from '../markup.js';
-import { BLANK, colorAt, extremes, type Chart, type Image, type Interval, type Points } from '../panel.js';
+import { colorAt, extremes, type Chart, type Interval, type Points } from '../panel.js';
 import type { Panels } from '../sheet.js';
 import { Raster, type Corner } from './raster.js';
 import { fieldChart, gatherLine, lineChart, type VecLook } from './vector.js';
@@ -90,27 +90,23 @@ class Projection {
   }
 
   /** Collective. Each rank paints its own cells, and only the pixels travel. */
-  paint(valueAt: ValueAt): [Omit<Image, 'meaning'>, Chart] {
+  paint(valueAt: ValueAt): [Raster, Chart] {
     const [across, up] = this.#axes;
     const raster = new Raster(this.#box[across], this.#box[up], this.#hasDepth);
     this.#forEachPolygon(valueAt, (corners) => raster.fill(corners));
-    const { width, height, values, depths } = raster;
-    if (depths)
-      this.comm
-        .allreduce(depths.slice(), 'max')
-        .forEach((nearest, p) => depths[p] < nearest && (values[p] = BLANK));
-    this.comm.allreduce(values, 'max');
-    return [{ width, height, values }, raster.domain([AXES[across], AXES[up]], this.note)];
+    raster.merge(this.comm);
+    return [raster, raster.domain([AXES[across], AXES[up]], this.note)];
   }
 
-  /** Collective. The outlines of the cells, if they are few. */
-  edges(): Points | undefined {
+  /** Collective. The outlines of the cells in sight, if they are few. */
+  edges(painted: Raster): Points | undefined {
     const path: Pick<Corner, 'x' | 'y'>[] = [];
     let count = 0;
     this.#forEachPolygon(
       () => 0,
       (corners) => {
-        if (++count <= MOST_OUTLINES) path.push(...corners, corners[0], { x: NaN, y: NaN });
+        if (!painted.hides(corners) && ++count <= MOST_OUTLINES)
+          path.push(...corners, corners[0], { x: NaN, y: NaN });
       },
     );
     if (this.comm.sum(count) > MOST_OUTLINES) return undefined;
@@ -176,9 +172,10 @@ function componentsOf({
   location,
   components,
   values,
-}: MeshField): { name: string; valueAt: ValueAt }[] {
+}: MeshField): { name: string; isStepped: boolean; valueAt: ValueAt }[] {
   return Array.from({ length: components }, (_, part) => ({
     name: components > 1 ? `${name}[${part}]` : name,
+    isStepped: location === 'cell',
     valueAt: (vertex, cell) => values[(location === 'vertex' ? vertex : cell) * components + part],
   }));
 }
@@ -195,9 +192,9 @@ export function meshFieldPanels(dm: DM, vec: Vec, look: VecLook): Panels {
     };
     return () => [chart];
   }
-  const charts = parts.map(({ name, valueAt }) => {
-    const [image, domain] = projection.paint(valueAt);
-    return fieldChart(look, domain, image, name, parts.length);
+  const charts = parts.map(({ name, isStepped, valueAt }) => {
+    const [{ image }, domain] = projection.paint(valueAt);
+    return fieldChart(look, domain, { ...image, isStepped }, name, parts.length);
   });
   return () => charts;
 }
@@ -211,7 +208,12 @@ export function meshPanels(dm: DM): Panels {
     const { note } = projection;
     return () => [{ title, note, x: { label: 'x' }, y: { label: 'rank' }, dots }];
   }
-  const [image, domain] = projection.paint(owner);
-  const chart: Chart = { ...domain, title, image: { ...image, meaning: 'rank' }, edges: projection.edges() };
+  const [raster, domain] = projection.paint(owner);
+  const chart: Chart = {
+    ...domain,
+    title,
+    image: { ...raster.image, meaning: 'rank' },
+    edges: projection.edges(raster),
+  };
   return () => [chart];
 }

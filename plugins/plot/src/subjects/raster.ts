@@ -1,4 +1,5 @@
-import { BLANK, type Chart, type Interval } from '../panel.js';
+import type { Comm } from '@resolvent/core';
+import { BLANK, isDrawable, type Chart, type Image, type Interval } from '../panel.js';
 import { widened } from '../render/scale.js';
 
 /** The pixels along the longer side. */
@@ -21,6 +22,8 @@ export class Raster {
   readonly values: Float64Array;
   /** Of what each pixel shows, where polygons may hide each other. */
   readonly depths: Float64Array | undefined;
+  /** The least and the greatest finite value at a corner. */
+  readonly range: [number, number] = [Infinity, -Infinity];
   readonly #x: Interval;
   readonly #y: Interval;
   readonly #aspect: number;
@@ -33,6 +36,35 @@ export class Raster {
     this.height = Math.round(RESOLUTION / Math.max(1, this.#aspect));
     this.values = new Float64Array(this.width * this.height).fill(BLANK);
     this.depths = hasDepth ? this.values.slice() : undefined;
+  }
+
+  get image(): Omit<Image, 'meaning'> {
+    const { width, height, values, range } = this;
+    return { width, height, values, range };
+  }
+
+  /** Collective. Gives every rank what all have painted: where they overlap, what is nearest. */
+  merge(comm: Comm): void {
+    const { values, depths, range } = this;
+    const own = depths?.slice();
+    if (depths && own)
+      comm.allreduce(depths, 'max').forEach((depth, p) => own[p] < depth && (values[p] = BLANK));
+    comm.allreduce(values, 'max');
+    [range[0], range[1]] = [comm.min(range[0]), comm.max(range[1])];
+  }
+
+  /** Whether the middle of a polygon lies behind what has been painted there. */
+  hides(corners: readonly Corner[]): boolean {
+    if (!this.depths) return false;
+    const mean = (key: keyof Corner): number =>
+      corners.reduce((sum, corner) => sum + (corner[key] ?? 0), 0) / corners.length;
+    const pixel = (at: number, [from, to]: Interval, count: number): number =>
+      Math.min(count - 1, Math.floor((count * (at - from)) / (to - from)));
+    const nearest =
+      this.depths[
+        pixel(mean('y'), this.#y, this.height) * this.width + pixel(mean('x'), this.#x, this.width)
+      ];
+    return corners.every(({ depth = 0 }) => depth < nearest - (this.#x[1] - this.#x[0]) / this.width);
   }
 
   /** A chart whose frame it fills. */
@@ -49,6 +81,10 @@ export class Raster {
   fill(corners: readonly Corner[]): void {
     const { length } = corners;
     if (length < 3) return;
+    for (const { value } of corners) {
+      if (value < this.range[0] && isDrawable(value)) this.range[0] = value;
+      if (value > this.range[1] && isDrawable(value)) this.range[1] = value;
+    }
     if (length === 3) return this.#fillTriangle(corners[0], corners[1], corners[2]);
     const centre = { x: 0, y: 0, value: 0, depth: 0 };
     for (const { x, y, value, depth = 0 } of corners) {
