@@ -43,19 +43,40 @@ export class Attempts {
 
   /** One attempt, with no judgement. */
   take(h: number): void {
+    this.#open(h);
+    this.run.h = h;
+    this.run.method.step();
+  }
+
+  /** Readies the run for an attempt that goes no further than h. */
+  #open(h: number): void {
     const { run } = this;
     const { u, velocity, time, direction } = run;
     if (run.start !== u) [run.start, run.end] = [u, run.start];
     if (run.startVelocity !== velocity) [run.startVelocity, run.endVelocity] = [velocity, run.startVelocity];
     run.t = time;
-    run.h = h;
     run.attempts++;
     const jump = this.schedule.jumps.next;
     const from = time === this.memory[1] ? beside(time, direction) : -direction * Infinity;
-    const to = this.endOf(h) === jump ? beside(jump, -direction) : direction * Infinity;
+    const to = Number.isFinite(h) && this.endOf(h) === jump ? beside(jump, -direction) : direction * Infinity;
     run.earliest = Math.min(from, to);
     run.latest = Math.max(from, to);
-    run.method.step();
+  }
+
+  /** The step that a method takes under its own control, if it has that. */
+  #lead(): number | undefined {
+    const { run } = this;
+    if (!run.method.lead) return undefined;
+    const way = this.schedule.landings.next - run.time;
+    this.#open(way);
+    run.h = this.next();
+    try {
+      return run.method.lead(way);
+    } catch (error) {
+      if (!(error instanceof StepFailure)) throw error;
+      const domainError = run.ts.comm.firstValue(this.system.lastDomainError);
+      throw domainError ? new StepFailure(error.reason, `${error.message} ${domainError}`, true) : error;
+    }
   }
 
   /** `finish` is called on an attempt that the controller accepts, and may fail too. Throws a StepFailure on giving up. */
@@ -63,7 +84,7 @@ export class Attempts {
     const { run, settings, memory } = this;
     this.system.lastDomainError = undefined;
     for (let rejections = 0; ; rejections++) {
-      const h = this.next(rejections);
+      const h = (rejections === 0 ? this.#lead() : undefined) ?? this.next(rejections);
       const way = this.schedule.landings.next - run.time;
       run.fittedWay = h === way || h === way / 2 ? way : Infinity;
       let failure: StepFailure | undefined;

@@ -50,6 +50,14 @@ function methodOf({ type, settings, adapt }: Configuration): TSCheckpoint['metho
 const normOf = (values: Vec | Float64Array = new Float64Array(0)): number =>
   values instanceof Vec ? values.norm() : values.reduce((norm, value) => Math.hypot(norm, value), 0);
 
+function assertSavable({ ts, method }: TSRun): void {
+  if (!method.hasHiddenMemory) return;
+  throw new ResolventError(
+    'UNSUPPORTED',
+    `TS type ${ts.type} has no checkpoints, since its history cannot be saved. Use one of Resolvent's own methods, such as bdf.`,
+  );
+}
+
 /** Writes and reads the checkpoints of one TS. All of it is collective. */
 export class Checkpoints implements TSObserver {
   #runs = 0;
@@ -63,6 +71,7 @@ export class Checkpoints implements TSObserver {
   /** Notes a new run. Returns the checkpoint that the settings ask it to go on from, if any. */
   open(run: TSRun): TSCheckpoint | undefined {
     const { restart, checkpoint, checkpointResume } = run.settings;
+    if ((restart ?? checkpoint) !== undefined) assertSavable(run);
     const origin = [this.#runs + 1, run.time, run.u.norm(), normOf(run.ts.problem.parameters?.values)];
     if (run.velocity) origin.push(run.velocity.norm());
     this.#last.steps = NaN;
@@ -90,6 +99,7 @@ export class Checkpoints implements TSObserver {
     if (typeof file !== 'string') invalid(`Expected the name of a file, not ${showValue(file)}.`);
     const { stepper, configuration } = this.current();
     const { run, events, outputs, reason } = stepper;
+    assertSavable(run);
     const isFinal = reason?.startsWith('CONVERGED') && !PASSING_REASONS.includes(reason);
     const snapshot = stepper.save();
     try {

@@ -113,15 +113,16 @@ export abstract class RunState {
         if (weights[k] !== 0) kernels.waxpy(y, scale * weights[k], vecs[k].array, y);
       return into;
     }
-    const span = this.ts.context.log.begin('VecMAXPY');
+    const span = this.ts.context.log.begin('VecMAXPY', into);
     const used = vecs.flatMap((vec, k) => (weights[k] ? [{ alpha: scale * weights[k], vec }] : []));
     const terms = base ? [{ alpha: 1, vec: base }, ...used] : used;
+    span?.reads(...terms.map(({ vec }) => vec));
     kernels.combine(
       y,
       Float64Array.from(terms, ({ alpha }) => alpha),
       ...terms.map(({ vec }) => vec.array),
     );
-    span?.end(2 * used.length * y.length);
+    span?.writes(into).end(2 * used.length * y.length);
     return into;
   }
 
@@ -144,6 +145,7 @@ export abstract class RunState {
 
   /** @internal */
   dispose(): void {
+    this.method.dispose?.();
     for (const vec of this.#vectors.splice(0)) vec.dispose();
   }
 
