@@ -1,1 +1,1 @@
-export {};
+export { describeSettings } from '../description.js';
