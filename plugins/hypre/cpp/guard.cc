@@ -121,6 +121,10 @@ void hypre_errexit(const char* format, ...) {
   resolvent::abandon(1);
 }
 
+// Euclid's record of its calls, which would overflow with those that were abandoned.
+void dh_StartFunc(const char*, const char*, HYPRE_Int, HYPRE_Int) {}
+void dh_EndFunc(const char*, HYPRE_Int) {}
+
 // Euclid's, which aborts once the flag is raised.
 void setError_dh(const char* message, const char*, const char*, HYPRE_Int) {
   if (resolvent::fault.empty()) resolvent::fault = message;

@@ -120,14 +120,14 @@ export const boomeramgOptions = declareOptions({
   relaxTypeAll: { ...choiceOf(RELAXATIONS, 'The smoother'), default: 'symmetric-SOR/Jacobi' },
   relaxTypeDown: choiceOf(RELAXATIONS, 'The smoother on the way down alone'),
   relaxTypeUp: choiceOf(RELAXATIONS, 'The smoother on the way up alone'),
-  relaxTypeCoarse: {
-    ...choiceOf(COARSE_SOLVERS, 'The solver of the coarsest level'),
-    default: 'Gaussian-elimination',
-  },
+  relaxTypeCoarse: choiceOf(
+    COARSE_SOLVERS,
+    'The solver of the coarsest level: Gaussian-elimination, or with a null space symmetric-SOR/Jacobi',
+  ),
   gridSweepsAll: count(1, 'The sweeps on the way down, and on the way up'),
   gridSweepsDown: sweeps('The sweeps on the way down alone'),
   gridSweepsUp: sweeps('The sweeps on the way up alone'),
-  gridSweepsCoarse: count(1, 'The sweeps on the coarsest level'),
+  gridSweepsCoarse: sweeps('The sweeps on the coarsest level: 1, or 20 where they stand in for elimination'),
   noCF: named('no_CF', off('Sweep in the natural order, and not over coarse and fine points in turn')),
   // hypre's negative weights, which ask for an estimate by CG, crash it when coarsening stops early.
   relaxWeightAll: {

@@ -83,7 +83,13 @@ function systems(A: Mat, settings: Chosen, flag: Flag): Setter[] {
   ];
 }
 
-function smoothing(settings: Chosen, flag: Flag): Setter[] {
+function smoothing(A: Mat, settings: Chosen, flag: Flag): Setter[] {
+  // On a singular matrix, elimination would divide by rounding errors.
+  const relaxes = A.nullSpace && !settings.relaxTypeCoarse;
+  const {
+    relaxTypeCoarse = relaxes ? 'symmetric-SOR/Jacobi' : 'Gaussian-elimination',
+    gridSweepsCoarse = relaxes ? 20 : 1,
+  } = settings;
   const { relaxTypeAll, relaxTypeDown = relaxTypeAll, relaxTypeUp = relaxTypeAll } = settings;
   const { gridSweepsAll, gridSweepsDown = gridSweepsAll, gridSweepsUp = gridSweepsAll } = settings;
   const onLevel = (name: string, [weight, level = 0]: readonly number[] = []): (number | undefined)[] => {
@@ -97,10 +103,10 @@ function smoothing(settings: Chosen, flag: Flag): Setter[] {
     ['RelaxType', RELAXATIONS[relaxTypeAll]],
     ['CycleRelaxType', RELAXATIONS[relaxTypeDown], DOWN],
     ['CycleRelaxType', RELAXATIONS[relaxTypeUp], UP],
-    ['CycleRelaxType', COARSE_SOLVERS[settings.relaxTypeCoarse], COARSEST],
+    ['CycleRelaxType', COARSE_SOLVERS[relaxTypeCoarse], COARSEST],
     ['CycleNumSweeps', gridSweepsDown, DOWN],
     ['CycleNumSweeps', gridSweepsUp, UP],
-    ['CycleNumSweeps', settings.gridSweepsCoarse, COARSEST],
+    ['CycleNumSweeps', gridSweepsCoarse, COARSEST],
     ['RelaxOrder', !settings.noCF],
     ['RelaxWt', settings.relaxWeightAll],
     ['OuterWt', settings.outerRelaxWeightAll],
@@ -208,7 +214,7 @@ export const boomeramg = defineMethod({
         ['DebugFlag', settings.printDebug],
         ...coarsening(settings, flag),
         ...systems(A, settings, flag),
-        ...smoothing(settings, flag),
+        ...smoothing(A, settings, flag),
         ...strongSmoothing(settings),
       ],
       prints: settings.printStatistics + settings.printDebug > 0,

@@ -104,7 +104,9 @@ class Hypre implements PCMethod {
       this.#solver?.apply(x.array, y.array, isTransposed);
     } catch (error) {
       if (codeOf(error) !== 'PC_FAILED') throw error;
-      this.pc.fail(messageOf(error));
+      this.pc.fail(
+        `${messageOf(error).trim()} A coarse matrix may be singular: attach the null space, if there is one.`,
+      );
     }
   }
 

@@ -17,6 +17,7 @@ import {
   runNode,
   secondDifference,
   transposedRows,
+  vecFrom,
   withContext,
 } from '../../../test/support/index.js';
 import { convection, truss } from './problems.js';
@@ -119,6 +120,18 @@ describeOnRanks(import.meta.url, 'PC hypre', () => {
 
     expect(blocked).to.be.below(scalar);
     for (const iterations of withModes) expect(iterations).to.be.below(plain);
+  });
+
+  test('a singular matrix is solved once its null space is known', () => {
+    const A = matFrom(context, [
+      [1, -1, 0],
+      [-1, 2, -1],
+      [0, -1, 1],
+    ]);
+    A.setNullSpace(context.createNullSpace({ constant: true }));
+    const [b, x] = [vecFrom(context, [1, 0, -1]), A.createVec()];
+    context.createKSP({ operator: A, type: 'cg', rtol: 1e-10, ...by({}) }).solve(b, x);
+    expectClose(entriesOf(x), [1, 0, -1], 1e-8);
   });
 
   test('it follows a matrix that changes', () => {
