@@ -2,6 +2,18 @@ import { isMainThread } from 'node:worker_threads';
 import { isUnderLauncher, messageOf, ResolventError } from '@resolvent/core';
 import { loadMpi, type MpiBinding } from '@resolvent/native';
 
+/** UCX, which MPICH may link, takes over signals as soon as it is loaded, unless these tell it not to. */
+function loadKeepingSignals(): MpiBinding {
+  const quiet = Object.entries({ UCX_ERROR_SIGNALS: '', UCX_DEBUG_SIGNO: '0' });
+  const added = quiet.filter(([name]) => process.env[name] === undefined);
+  Object.assign(process.env, Object.fromEntries(added));
+  try {
+    return loadMpi();
+  } finally {
+    for (const [name] of added) Reflect.deleteProperty(process.env, name);
+  }
+}
+
 function load(): MpiBinding {
   if (!isMainThread) {
     throw new ResolventError(
@@ -10,7 +22,7 @@ function load(): MpiBinding {
     );
   }
   try {
-    return loadMpi();
+    return loadKeepingSignals();
   } catch (cause) {
     const [why, otherwise] = isUnderLauncher()
       ? ['This program was started by an MPI launcher, but ', ', or run without the launcher']

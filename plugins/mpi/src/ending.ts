@@ -9,6 +9,8 @@ import { MpiComm } from './mpi-comm.js';
 const NOTICE_AFTER = 300;
 /** The milliseconds that a failed rank gives the others to end by themselves, unless one is stuck. */
 const PATIENCE = 5000;
+/** The milliseconds between a last message and an abort, after which MPICH's launcher passes on no output. */
+const LAST_WORDS = 200;
 
 /** What a rank tells the others once all have come to their end. */
 interface Account {
@@ -36,6 +38,11 @@ export function onFatalError(listener: (error: unknown) => void): void {
   });
 }
 
+/** MPICH gives each rank pipes, and what Node has queued for a full pipe is lost when the process exits. */
+function writeWithoutQueue(stream: NodeJS.WriteStream): void {
+  (stream as { _handle?: { setBlocking?(blocking: boolean): void } })._handle?.setBlocking?.(true);
+}
+
 function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
@@ -51,6 +58,7 @@ export class Ending {
     private readonly control: Channel,
     private readonly departures: Departures,
   ) {
+    [process.stdout, process.stderr].forEach(writeWithoutQueue);
     process.on(FAILURE_EVENT, (text: string) => this.#reports.push(text));
     onFatalError((error) => (this.#uncaught = { error }));
     process.once('exit', (status) => this.#end(Number(process.exitCode ?? status)));
@@ -96,6 +104,7 @@ export class Ending {
   #abort(status: number, stuck?: number): never {
     const waiting = stuck === undefined ? '' : `, while rank ${stuck} still waits for it`;
     this.#blame(this.#cause(inspect) ?? `it ended with exit status ${status}${waiting}.`);
+    sleep(LAST_WORDS);
     return this.control.host.mpi.abortJob(status % 256 || 1);
   }
 

@@ -1,9 +1,19 @@
-import type { Comm } from '@resolvent/core';
+import { ResolventError, type Comm } from '@resolvent/core';
 import type { MpiBinding } from '@resolvent/native';
 import { Channel, type Awaited, type Host } from './channel.js';
 import { Departures } from './departures.js';
 import { Ending } from './ending.js';
 import { MpiComm } from './mpi-comm.js';
+
+/** Under another MPI's launcher, each process takes itself for the whole job, and would solve the whole problem. */
+function requireOwnLauncher(size: number): void {
+  const launched = Number(process.env.OMPI_COMM_WORLD_SIZE ?? process.env.PMI_SIZE);
+  if (size > 1 || !(launched > 1)) return;
+  throw new ResolventError(
+    'MPI_UNAVAILABLE',
+    `The launcher started ${launched} processes, but MPI sees only this one: the launcher belongs to another MPI than the one that Resolvent was built with. "resolvent doctor" names that one.`,
+  );
+}
 
 /** This process as one of an MPI job that Resolvent starts and ends. */
 export class Job implements Host {
@@ -21,6 +31,7 @@ export class Job implements Host {
   }
 
   createWorld(): Comm {
+    requireOwnLauncher(this.control.size);
     return this.#world.duplicate({ messages: 0, bytes: 0, reductions: 0 });
   }
 

@@ -88,6 +88,12 @@ describe('The end of an MPI job', () => {
     expect([status, stderr]).to.eql([0, '']);
   });
 
+  itWith('mpi', "comes at once under another MPI's launcher", () => {
+    const { status, stderr } = runCommand(['example', 'poisson2d'], { env: { OMPI_COMM_WORLD_SIZE: '2' } });
+    expect(status).to.equal(1);
+    expect(stderr).to.include('started 2 processes').and.include('MPI_UNAVAILABLE');
+  });
+
   itWith('mpi', 'has the command print a shared error once', () => {
     const { status, stderr } = runCommand(['solve', 'none.mtx', '-ksp_type', 'gmress'], { ranks: 3 });
     expect([status, count(stderr, 'Unknown KSP type')]).to.eql([1, 1]);
