@@ -112,6 +112,20 @@ export function itKeepsThePromisesOf(tool, name, type) {
     });
   });
 
+  test('solves for several right-hand sides in one pass, at any scale, and reports on each', () => {
+    withSolver(`${options} -log_view`, secondDifference(3), ({ context, A, ksp }) => {
+      ksp.configure({ errorIfNotConverged: false });
+      const sizes = [1, 1e-200, NaN];
+      const [bs, xs] = [sizes.map((size) => vecFrom(context, [size, 0, size])), A.createVec().duplicates(3)];
+      const reasons = () => ksp.solveMany(bs, xs).map(({ reason }) => reason);
+      expect(reasons()).to.eql(['CONVERGED_ITS', 'CONVERGED_ITS', 'DIVERGED_NANORINF']);
+      for (const k of [0, 1]) expectClose(entriesOf(xs[k]), Array(3).fill(sizes[k]));
+      expect(['PCApplyMany', 'PCApply'].map((event) => countOf(context, event))).to.eql([1, 0]);
+      A.zeroEntries();
+      expect(reasons()).to.eql(Array(3).fill('DIVERGED_PC_FAILED'));
+    });
+  });
+
   test('analyses again only for a new pattern', () => {
     withSolver(`${options} -log_view`, secondDifference(3), ({ context, A, solve }) => {
       const counts = () => ['MatFactorSymbolic', 'MatFactorNumeric'].map((event) => countOf(context, event));

@@ -40,6 +40,8 @@ export interface KSPType<Options extends OptionDeclarations = OptionDeclarations
   readonly rectangular?: boolean;
   /** It overwrites x unread, so x is not zeroed first, and an initial guess is refused. */
   readonly ignoresGuess?: boolean;
+  /** All that it does is x = B b, so several right-hand sides may go through B together. */
+  readonly appliesOnce?: boolean;
   create(ksp: KSP, settings: Settings<Options>): KSPMethod;
 }
 

@@ -20,6 +20,7 @@ import {
   type KSPMethod,
   type KSPSettings,
 } from './kind.js';
+import { applyTogether } from './many.js';
 import { ConvergenceError, resultOf, type KSPNormType, type KSPResult, type PCSide } from './result.js';
 import type { KSPRun } from './run.js';
 import { Solve, type SolveRequest } from './solve.js';
@@ -31,7 +32,7 @@ import {
   type SpectrumEstimates,
 } from './spectrum.js';
 import { joinSolution, splitRequest, splitSystemFor } from './split.js';
-import { rightHandSide, systemOf } from './system.js';
+import { rightHandSide, systemOf, type LinearSystem } from './system.js';
 import { viewOutcome } from './views.js';
 import { Workspace } from './workspace.js';
 
@@ -180,7 +181,11 @@ export class KSP extends ResolventObject {
         'INVALID_ARGUMENT',
         'A solution would overwrite another, or a later right-hand side.',
       );
-    return bs.map((b, k) => this.#solve(b, xs[k], false)).map((result) => this.#checked(result));
+    this.#assertIdle();
+    this.#attachNullSpace();
+    const applied = this.#configuration.type.appliesOnce ? applyTogether(this.pc, bs, xs) : undefined;
+    const results = bs.map((b, k) => this.#solve(b, xs[k], false, undefined, applied));
+    return results.map((result) => this.#checked(result));
   }
 
   /** The Ritz values of B A that the last solve found, by rising real part. Not collective. */
@@ -307,7 +312,7 @@ export class KSP extends ResolventObject {
     throw new ConvergenceError(result);
   }
 
-  #solve(b: Vec, x: Vec, transposed: boolean, once?: KSPOverrides): KSPResult {
+  #solve(b: Vec, x: Vec, transposed: boolean, once?: KSPOverrides, given?: LinearSystem): KSPResult {
     this.#assertIdle();
     const { operator, pc } = this;
     const rtol = once?.rtol;
@@ -322,7 +327,7 @@ export class KSP extends ResolventObject {
     b.viewIfAsked(settings.viewRhs);
     this.#attachNullSpace();
 
-    const [system, workspace] = [systemOf(operator, pc, transposed), this.#workspace];
+    const [system, workspace] = [given ?? systemOf(operator, pc, transposed), this.#workspace];
     const { monitors } = this.#configuration;
     return workspace.lend(() => {
       const rhs = rightHandSide(system, b, x, this.normType, workspace);

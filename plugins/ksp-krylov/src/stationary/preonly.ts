@@ -20,5 +20,6 @@ export const preonly = defineKSP({
   summary: 'One application of the preconditioner: a direct solve, if that is a factorisation',
   norms: { left: ['none'], right: ['none'] },
   ignoresGuess: true,
+  appliesOnce: true,
   create: () => ({ solve }),
 });
