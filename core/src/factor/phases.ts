@@ -37,6 +37,8 @@ export type FactorSolve = 'inverse' | 'transpose' | 'leftHalf' | 'rightHalf';
 export interface FactorPhases {
   /** Set if it takes a matrix that lies on several ranks. */
   readonly distributed?: boolean;
+  /** Set, on one rank, if it must never see a matrix that is singular by the pattern of its nonzeros alone. */
+  readonly needsFullPattern?: boolean;
   /** Set if `solve` knows the halves. */
   readonly hasHalves?: boolean;
   /**

@@ -72,12 +72,21 @@ function phasesOf({ pc }: FactorRequest, symmetric: boolean): FactorPhases {
   };
 }
 
-let isBuilt: boolean | undefined;
+/** It never compiles, and one that no longer loads must not stop a solve that can do without it. */
+function loads(): boolean {
+  try {
+    return isAddonBuilt('lapack', import.meta.url) && library() !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+let isAvailable: boolean | undefined;
 
 const lapack = defineFactorPackage({
   name: 'lapack',
   summary: 'Dense LU, and Cholesky or Bunch-Kaufman, from LAPACK, for a matrix on one rank',
-  isAvailable: () => (isBuilt ??= isAddonBuilt('lapack', import.meta.url)),
+  isAvailable: () => (isAvailable ??= loads()),
   lu: (request) => phasesOf(request, false),
   cholesky: (request) => phasesOf(request, true),
   svd: (entries, size, execution) => library().decompose(encodeExecution(execution), entries, size),

@@ -5,6 +5,7 @@ import { ORDERINGS } from './statistics.js';
 
 const STANDARD_OUTPUT = 6;
 const AUTOMATIC = 7;
+const SCALING_BY_MATCHING = -2;
 const MOST_ROWS = 2 ** 31 - 1;
 
 /** Refuses what would need arrays that no option can give, or what MUMPS would silently take for something else. */
@@ -20,22 +21,22 @@ export function assertSupported(
   if (icntl7 === 1 && (matOrderingType ?? 'external') === 'external')
     refuse(7, `other than 1, unless -${prefix}pc_factor_mat_ordering_type gives the ordering`);
   if (![-2, 0, 1, 3, 4, 7, 8, 77].includes(icntl8)) refuse(8, '-2, 0, 1, 3, 4, 7, 8 or 77');
+  if (icntl8 === SCALING_BY_MATCHING && ![5, 6].includes(settings.icntl6 ?? 5))
+    refuse(6, '5 or 6, to give the scaling of ICNTL(8) = -2');
   if (![0, 10, 11].includes(icntl20)) refuse(20, '0 or 10');
   if (matrix.rowCount > MOST_ROWS)
     throw new ResolventError('UNSUPPORTED', `MUMPS takes up to ${MOST_ROWS} rows, not ${matrix.rowCount}.`);
 }
 
 /**
- * PORD ends the process if the graph is complete, as it may be once MUMPS has merged blocks and pairs of rows. MUMPS
- * also takes PORD in place of an ordering that it lacks. A matrix with enough entries for that gets AMD.
+ * PORD ends the process if its graph is complete, and MUMPS also takes it in place of an ordering that it lacks. The
+ * graph may have shrunk by then, to a vertex for every three blocks. A matrix with the entries to complete that gets AMF.
  */
-export function safeOrdering(
-  { rowCount, entryCount = 0 }: Mat,
-  { icntl7 = AUTOMATIC, icntl15 }: MumpsSettings,
-): number {
-  const vertices = Math.floor(rowCount / (2 * -(icntl15 || -1)));
+export function safeOrdering({ rowCount, entryCount = 0 }: Mat, settings: MumpsSettings): number {
+  const { icntl7 = AUTOMATIC, icntl15 } = settings;
+  const vertices = Math.floor(rowCount / (3 * -(icntl15 || -1)));
   const mayBePord = !['amd', 'amf', 'qamd'].includes(ORDERINGS[icntl7]);
-  return mayBePord && entryCount >= (vertices * (vertices - 1)) / 2 ? ORDERINGS.indexOf('amd') : icntl7;
+  return mayBePord && entryCount >= (vertices * (vertices - 1)) / 2 ? ORDERINGS.indexOf('amf') : icntl7;
 }
 
 export function setControls(
@@ -49,8 +50,13 @@ export function setControls(
     ...settings,
     icntl1: settings.icntl1 ?? unit,
     icntl3: settings.icntl3 ?? unit,
+    icntl6: settings.icntl6 ?? (settings.icntl8 === SCALING_BY_MATCHING ? 5 : undefined),
+    // Left to choose, a MUMPS that has no parallel ordering prints its complaint.
+    icntl29: settings.icntl29 || (settings.icntl28 === 2 ? 1 : undefined),
     icntl24: settings.icntl24 ?? Number(common.shiftType === 'inblocks'),
     cntl1: settings.cntl1 ?? common.columnPivot,
+    // MUMPS skips the matching of a single row, and then uses its results all the same.
+    ...(instance.pc.matrix.rowCount === 1 && { icntl6: 0, icntl8: 0, icntl12: 1 }),
   };
   for (const [key, value] of Object.entries(controls)) {
     if (value === undefined) continue;

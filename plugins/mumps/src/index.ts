@@ -43,6 +43,8 @@ function phasesOf(request: FactorRequest, settings: MumpsSettings, symmetric: bo
 
   return {
     distributed: true,
+    // Compressing the graph of any other overruns MUMPS's arrays.
+    needsFullPattern: symmetric && comm.size === 1 && settings.icntl12 !== 1,
     handle: instance.handle,
     analyse(matrix, order) {
       instance.setMatrix(matrix);

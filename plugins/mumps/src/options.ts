@@ -2,7 +2,7 @@ import { declareOptions, type Settings } from '@resolvent/core';
 
 const LARGEST = 2 ** 31 - 1;
 
-/** None has a default here, so MUMPS keeps its own. */
+/** Without a default here, MUMPS keeps its own. */
 const icntl = (k: number, min: number, max: number, help: string) =>
   ({ type: 'integer', flag: `mat_mumps_icntl_${k}`, min, max, help }) as const;
 const cntl = (k: number, help: string) => ({ type: 'real', flag: `mat_mumps_cntl_${k}`, help }) as const;
@@ -27,7 +27,10 @@ export const options = declareOptions({
   ),
   icntl10: icntl(10, -1000, 1000, 'The most steps of iterative refinement; if negative, exactly so many'),
   icntl11: icntl(11, 0, 2, 'Estimate the error of each solve: 1 fully, 2 only the backward error'),
-  icntl12: icntl(12, 0, 3, 'For cholesky: 1 orders as usual, 2 a compressed graph, 3 under constraints'),
+  icntl12: {
+    ...icntl(12, 0, 3, 'For cholesky: 1 orders as usual, 2 a compressed graph, 3 under constraints'),
+    default: 1,
+  },
   icntl13: icntl(
     13,
     -1,
@@ -47,7 +50,7 @@ export const options = declareOptions({
   icntl24: icntl(24, 0, 1, '1 detects null pivots, and solves a singular system that has solutions'),
   icntl27: icntl(27, -LARGEST, LARGEST, 'The right-hand sides in a block'),
   icntl28: icntl(28, 0, 2, 'The analysis: 1 on one rank, 2 in parallel'),
-  icntl29: icntl(29, 0, 2, 'The parallel ordering: 1 PT-Scotch, 2 ParMETIS'),
+  icntl29: icntl(29, 0, 2, 'The parallel ordering: 1 PT-Scotch (the default), 2 ParMETIS'),
   icntl33: icntl(33, 0, 1, '1 computes the determinant'),
   icntl35: icntl(
     35,

@@ -26,7 +26,7 @@ import { randomNumbers } from '../../../test/support/sparse.js';
 
 const [lu, cholesky] = ['lu', 'cholesky'].map((type) => `-pc_type ${type} -pc_factor_mat_solver_type mumps`);
 const test = (title, work) => itWith('mumps', title, work);
-const flow = gridRows([5, 5, 4], 0.4);
+const flow = gridRows([6, 5, 5], 0.4);
 const direct = { type: 'preonly', pc: { type: 'lu', matSolverType: 'mumps' } };
 
 describeOnRanks(import.meta.url, 'mumps', () => {
@@ -58,8 +58,31 @@ describeOnRanks(import.meta.url, 'mumps', () => {
     const full = range(0, 4).map((i) => range(0, 4).map((j) => (i === j ? 5 : 1)));
     withSolver(`${lu} -mat_mumps_icntl_7 4`, full, ({ context, printed, solve }) => {
       expectClose(solve([8, 8, 8, 8]), [1, 1, 1, 1]);
-      if (context.comm.rank === 0) expect(printed.warnings).to.include('ordered by amd, not by the pord');
+      if (context.comm.rank === 0) expect(printed.warnings).to.include('ordered by amf, not by the pord');
     });
+  });
+
+  test('does not compress the graph of a matrix whose pattern is singular', () => {
+    const onePair = range(0, 30).map((i) => range(0, 30).map((j) => Number(i + j === 1)));
+    withSolver(`${cholesky} -mat_mumps_icntl_7 4 -mat_mumps_icntl_12 2`, onePair, ({ pc }) =>
+      expectError(() => pc.setUp(), 'PC_FAILED', 'singular'),
+    );
+  });
+
+  test('scales by a matching on one rank, and warns that it cannot on several', () => {
+    withSolver(
+      `${lu} -mat_mumps_icntl_8 -2`,
+      secondDifference(3),
+      ({ context: { comm }, printed, solve }) => {
+        expectClose(solve([1, 0, 1]), [1, 1, 1]);
+        expect(printed.warnings.includes('icntl_8 has no effect')).to.equal(comm.size > 1 && comm.rank === 0);
+      },
+    );
+  });
+
+  test('takes a single row with the options that need a matching', () => {
+    for (const options of [`${lu} -mat_mumps_icntl_8 -2`, `${cholesky} -mat_mumps_icntl_12 2`])
+      withSolver(options, [[4]], ({ solve }) => expectClose(solve([2]), [0.5]));
   });
 
   test('enlarges its workspace for delayed pivots, unless that is fixed', () => {
@@ -78,7 +101,7 @@ describeOnRanks(import.meta.url, 'mumps', () => {
     const folder = mkdtempSync(join(tmpdir(), 'factors-'));
     const inFiles = `${lu} -mat_mumps_icntl_22 1 -mat_mumps_ooc_tmpdir ${folder}`;
     withSolver(inFiles, flow, ({ context, solve }) => {
-      expectClose(solve(denseProduct(flow, knownSolution(100))), knownSolution(100));
+      expectClose(solve(denseProduct(flow, knownSolution(150))), knownSolution(150));
       expect(context.comm.sum(readdirSync(folder).length)).to.be.above(0);
     });
     expect(readdirSync(folder)).to.eql([]);

@@ -93,6 +93,8 @@ std::unique_ptr<Cholmod> create(int32_t methodCount, int32_t supernodal, double 
   auto solver = std::make_unique<Cholmod>();
   cholmod_common& common = solver->common;
   common.nmethods = methodCount;
+  // The first of its methods is the user's ordering, which there may not be.
+  if (methodCount == 1) common.method[0].ordering = CHOLMOD_AMD;
   common.supernodal = supernodal;
   common.supernodal_switch = supernodalSwitch;
   common.dbound = leastPivot;

@@ -26,6 +26,7 @@ describe('cholmod', () => {
     expect(supernodesWith('-mat_cholmod_nrelax 0,0,0 -mat_cholmod_zrelax 0,0,0')).to.be.above(
       supernodesWith(''),
     );
+    expect(withOptions('-mat_cholmod_nmethods 1').ordering).to.equal('amd');
     expect(withOptions('-mat_cholmod_nmethods 9').entries).to.be.at.most(usual.entries);
     // In its own order, all within the band of 25 fills in, from the second plane on.
     const natural = withOptions('-pc_factor_mat_ordering_type natural');

@@ -1,16 +1,5 @@
 import type { Csr } from '@resolvent/core';
-import { directKernels, incompleteKernels } from '@resolvent/native';
-
-/** A row that is left over when as many as can be get a nonzero in a column of their own. The matrix is then singular. */
-export function unmatchedRow(matrix: Csr): number | undefined {
-  const { rowPointers, columns, values } = matrix;
-  const row = incompleteKernels.largeDiagonalOrder(matrix, 0).findIndex((column, i) => {
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
-      if (columns[k] === column) return values[k] === 0;
-    return true;
-  });
-  return row < 0 ? undefined : row;
-}
+import { directKernels } from '@resolvent/native';
 
 /** A Q, with the largest product on its diagonal. SuperLU's own code for this is not free, and Debian leaves it out. */
 export class LargeDiagonal {

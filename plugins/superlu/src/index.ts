@@ -9,7 +9,7 @@ import {
   type Settings,
 } from '@resolvent/core';
 import { csrArguments, encodeExecution, loadAddon, type Handle } from '@resolvent/native';
-import { LargeDiagonal, unmatchedRow } from './diagonal.js';
+import { LargeDiagonal } from './diagonal.js';
 import { needless, options, ORDERINGS } from './options.js';
 
 type CsrArguments = ReturnType<typeof csrArguments>;
@@ -64,6 +64,7 @@ function lu(
 
   return {
     handle,
+    needsFullPattern: true,
     analyse(matrix, order) {
       const rows = matrix.getDiagonalBlock();
       if (settings.rowperm === 'largediag') largeDiagonal = new LargeDiagonal(rows);
@@ -72,8 +73,6 @@ function lu(
     },
     factor(matrix) {
       const rows = matrix.getDiagonalBlock();
-      const row = unmatchedRow(rows);
-      if (row !== undefined) return { cause: 'singular', row };
       const report = library.factor(handle, execution, ...argumentsOf(rows));
       if (report.failedRow >= 0) return { cause: 'singular', row: report.failedRow };
       print(report);

@@ -1,6 +1,7 @@
-// Libraries trust their input, and report only pivots that are exactly zero. These checks are collective, and need only
-// products, so they serve any storage on any number of ranks.
-import { ResolventError, type Mat, type PC, type Vec } from '@resolvent/core';
+// Libraries trust their input, and report only pivots that are exactly zero. The checks of a Mat are collective, and
+// need only products, so they serve any storage on any number of ranks.
+import { ResolventError, type Csr, type Mat, type PC, type Vec } from '@resolvent/core';
+import { incompleteKernels } from '@resolvent/native';
 
 const MOST_ASYMMETRY = 1e-8;
 /** Small enough that a sum of finite products does not overflow. */
@@ -28,6 +29,17 @@ function assertSymmetric({ matrix, prefix }: PC, x: Vec, product: Vec): void {
     `PC type cholesky needs a symmetric matrix, but row ${row} differs from column ${row}. ` +
       `Use -${prefix}pc_type lu, or set both triangles.`,
   );
+}
+
+/** A row that is left over when as many as can be get a nonzero in a column of their own. The matrix is then singular. */
+export function unmatchedRow(matrix: Csr): number | undefined {
+  const { rowPointers, columns, values } = matrix;
+  const row = incompleteKernels.largeDiagonalOrder(matrix, 0).findIndex((column, i) => {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
+      if (columns[k] === column) return values[k] === 0;
+    return true;
+  });
+  return row < 0 ? undefined : row;
 }
 
 export function assertFactorable(pc: PC, symmetric: boolean): void {

@@ -10,7 +10,7 @@ import {
 import type { PivotRule } from '@resolvent/native';
 import { NULL_VECTOR_RANGE } from '../shared.js';
 import { describeShift, factorWithShifts } from '../shifts.js';
-import { hiddenZeroPivot } from './checks.js';
+import { hiddenZeroPivot, unmatchedRow } from './checks.js';
 
 /** Each costs a factorisation. */
 const MOST_PINS = 100;
@@ -99,6 +99,8 @@ export class PhasedFactorizer {
     const { phases } = this;
     const entries = matrix.entryCount ?? matrix.comm.sum(matrix.getStoredValues().length);
     if (entries === 0) return { cause: 'singular', row: 0 };
+    const unmatched = phases.needsFullPattern ? unmatchedRow(matrix.getDiagonalBlock()) : undefined;
+    if (unmatched !== undefined) return { cause: 'singular', row: unmatched };
     if (entries !== this.#analysedEntries) {
       this.#analysedEntries = undefined;
       this.#analyse(matrix);
