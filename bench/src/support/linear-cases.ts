@@ -111,6 +111,22 @@ const direct: Case[] = ['square-500', 'cube-40'].flatMap((matrix) =>
   })),
 );
 
+/** Both sides call the same library, so these measure what is done around it. */
+const external: Case[] = [
+  ['CHOLMOD', 'cholesky', 'cube-40'],
+  ['UMFPACK', 'lu', 'square-500'],
+  ['MUMPS', 'lu', 'square-500'],
+].map(([library, type, matrix]) => ({
+  name: `${library}, ${matrix}, 1-core`,
+  prepare: () =>
+    linearSides({
+      matrix,
+      cores: 1,
+      options: () => `-ksp_type preonly -pc_type ${type} -pc_factor_mat_solver_type ${library.toLowerCase()}`,
+    }),
+  remark: solveRemark,
+}));
+
 const mathjs: Case = {
   name: 'LU, square-100, against mathjs',
   prepare: () => ({
@@ -129,4 +145,4 @@ const mathjs: Case = {
   remark: solveRemark,
 };
 
-export const linearCases: readonly Case[] = [...iterative, ...direct, mathjs];
+export const linearCases: readonly Case[] = [...iterative, ...direct, ...external, mathjs];
