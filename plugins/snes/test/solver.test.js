@@ -184,6 +184,14 @@ describe('SNES', () => {
     expectClose(step({ type: 'shell', solve }), [6]);
   });
 
+  it('takes one step with ksponly, whatever the iteration limit', () =>
+    withContext('-snes_type ksponly -snes_max_it 7', (context) => {
+      const x = vecFrom(context, [3]);
+      const result = context.createSNES({ residual: ([u], f) => f.set([u * u - 2]) }).solve(x);
+      expect(result).to.include({ reason: 'CONVERGED_ITS', iterations: 1 });
+      expectClose(x.array, [11 / 6], 1e-7);
+    }));
+
   it('prints as PETSc does', () => {
     const { text } = withContext('-snes_monitor_short -snes_converged_reason -snes_type ksponly', (context) =>
       context.createSNES({ residual: (x, f) => f.set([x[0] - 8]) }).solve(vecFrom(context, [0.5])),

@@ -1,4 +1,4 @@
-import { defineSNES, type NoOptions, type SNESType } from '@resolvent/core';
+import { defineSNES, SolveFailure, type NoOptions, type SNESType } from '@resolvent/core';
 
 /** Newton's method, made globally convergent by a line search (Dennis and Schnabel, 1983). */
 export const newtonls = defineSNES({
@@ -24,6 +24,8 @@ const oneStep = (name: string, summary: string, transpose: boolean): SNESType<No
     create: () => ({
       solve: (run) =>
         run.iterate(() => {
+          // A higher maxIt, which may be meant for another type, must not turn it into Newton's method.
+          if (run.iteration > 0) throw new SolveFailure('CONVERGED_ITS');
           const { current } = run;
           run.linearize();
           current.moveTo(current.x, 1, run.solveLinear(current.f, run.vector(), { transpose }));
