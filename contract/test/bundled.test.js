@@ -37,7 +37,7 @@ const pc = {
       {
         composition: 'schur',
         schurFactType: 'diag',
-        solvers: { 1: { type: 'preonly', pc: { type: 'none' } } },
+        solvers: { 0: { type: 'preonly' }, 1: { type: 'preonly', pc: { type: 'none' } } },
       },
     ],
   },

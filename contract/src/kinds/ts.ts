@@ -25,7 +25,8 @@ function stepperOf(trial: Trial, motion: Motion, more?: object, form?: 'split'):
     dt: STEP,
     ...(trial.traits.steady ? { dt: 1, maxSteps: 40 } : { maxTime: END }),
     adapt: { type: 'none' },
-    snes: { rtol: 1e-11, atol: 1e-13, stol: 1e-13, ksp: { rtol: 1e-12 } },
+    // The points are not coupled, so the default preconditioner is exact.
+    snes: { rtol: 1e-11, atol: 1e-13, stol: 1e-13, ksp: { type: 'preonly' } },
     errorIfStepFails: false,
     ...trial.settings(),
     ...more,
