@@ -40,4 +40,11 @@ const geometric: Case[] = [1, 2].map((cores) => ({
   remark,
 }));
 
-export const multigridCases: readonly Case[] = [...algebraic, ...geometric];
+/** Both sides call one library, so this shows the cost of reaching it. */
+const external: Case = {
+  name: 'CG + hypre, stencil, 1-core',
+  prepare: () => linearSides({ matrix: 'stencil', cores: 1, options: () => `${KRYLOV} ${PEERS.BoomerAMG}` }),
+  remark,
+};
+
+export const multigridCases: readonly Case[] = [...algebraic, ...geometric, external];
