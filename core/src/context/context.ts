@@ -100,7 +100,7 @@ export class Context extends ObjectMakers {
       this.#release();
       throw error;
     }
-    if (this.#tools.needAllRanks) process.prependListener('exit', this.#disposeAtExit);
+    if (this.#tools.needEnd) process.prependListener('exit', this.#disposeAtExit);
   }
 
   get disposed(): boolean {

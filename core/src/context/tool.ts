@@ -25,6 +25,7 @@ export interface ToolType<Options extends OptionDeclarations = OptionDeclaration
   readonly kind: 'tool';
   readonly options: Options;
   /** Collective. Called as the context starts. The context disposes of what it returns, last of all. */
+  // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- Many a tool has nothing to return.
   start(context: Context, settings: Settings<Options>): RunningTool | undefined | void;
 }
 

@@ -23,6 +23,11 @@ export class Tools {
     }
   }
 
+  /** Whether one has anything to do at the end. */
+  get needEnd(): boolean {
+    return this.#running.some((tool) => tool.leave ?? tool.finish);
+  }
+
   /** Whether one has collective work to do at the end. */
   get needAllRanks(): boolean {
     return this.#running.some((tool) => tool.finish);

@@ -35,6 +35,9 @@ export class EventLog {
   /** Present under `-info`. Call it as `log.info?.('mat', text)`, and the text is made only if it is wanted. */
   info: ((topic: string, text: string) => void) | undefined;
 
+  /** Seconds on a clock that never goes back. */
+  readonly clock = (): number => performance.now() / 1000;
+
   readonly #ledger: Ledger & { observers: readonly LogObserver[] };
   readonly #origin: Measures;
   readonly #stages = dictionary<StageRecord>();
@@ -59,11 +62,6 @@ export class EventLog {
       },
     };
     this.#origin = this.#stageEntered = this.#ledger.now();
-  }
-
-  /** Seconds on a clock that never goes back. */
-  clock(this: void): number {
-    return performance.now() / 1000;
   }
 
   /** The innermost event under way. */

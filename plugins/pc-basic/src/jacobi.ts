@@ -24,6 +24,7 @@ export const jacobi = definePC({
   create(pc, { measure, abs }) {
     const weights = pc.matrix.createVec();
     const kernels = vectorKernels(pc.context.execution, weights.localSize);
+    const { log } = pc.context;
     const sums = new Float64Array(3);
     let roots: Vec | undefined;
 
@@ -50,7 +51,7 @@ export const jacobi = definePC({
       applySymmetricRight: applyHalf,
       updateAndApply(r, alpha, q, z) {
         kernels.updateAndScale(sums, r.array, alpha, q.array, weights.array, z.array);
-        pc.context.log.addFlops(r.localSize, 5 * r.localBytes);
+        if (log.enabled) log.addFlops(r.localSize, 5 * r.localBytes);
         return sums;
       },
       dispose: () => weights.dispose(),

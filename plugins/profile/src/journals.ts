@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { defineTool, ResolventError, version, type Span } from '@resolvent/core';
-import { oneLine, openFile, openForEachRank } from './output.js';
+import { assertWritable, oneLine, openFile, openForEachRank } from './output.js';
 import { makeRemarks } from './remarks.js';
 
 function depthOf(span: Span): number {
@@ -87,6 +87,7 @@ export const history = defineTool({
   start(context, { history: named = '' }) {
     const { comm, options } = context;
     const file = named.startsWith('~/') ? join(homedir(), named.slice(2)) : named;
+    assertWritable(context, file);
     const journal = comm.agree(() => (comm.rank === 0 ? openFile(file, 'a') : undefined));
     if (!journal) return undefined;
     const given = options

@@ -1,6 +1,6 @@
 import { accessSync, closeSync, constants, existsSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { ResolventError, type Context } from '@resolvent/core';
+import { ResolventError, viewerKind, type Context } from '@resolvent/core';
 
 /** A user's name, as it may stand in a line of a report. */
 export const oneLine = (text: string): string => String(text).replace(/\p{Cc}/gu, ' ');
@@ -14,12 +14,18 @@ function writing<Value>(file: string, work: () => Value): Value {
 }
 
 /** Collective. Finds out before the run that rank 0 could not write its report. It leaves nothing on the disk. */
-export function assertWritable({ comm }: Context, file: string | undefined): void {
+export function assertWritable(context: Context, file: string | undefined): void {
+  const { comm, registry } = context;
   comm.agree(() => {
     if (file === undefined || comm.rank !== 0) return;
     writing(file, () => {
       if (!existsSync(file)) return accessSync(`${dirname(file)}/`, constants.W_OK);
       if (statSync(file).isDirectory()) throw new Error('it is a folder');
+      // In `solve -log_timeline A.mtx` the option takes the matrix for its value.
+      const isData =
+        statSync(file).isFile() &&
+        registry.types(viewerKind).some((type) => type.recognizes?.(file, context) === true);
+      if (isData) throw new Error('it holds a matrix, a vector or a mesh');
       return accessSync(file, constants.W_OK);
     });
   });

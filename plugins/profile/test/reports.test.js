@@ -87,6 +87,14 @@ describe('The reports of the profile plugin', () => {
     expect(readdirSync(folder)).to.eql([]);
   });
 
+  it('never writes over a matrix that an option took for its value', () => {
+    withContext('', (context) => matFrom(context, [[1]]).view(`${folder}/A.mtx`));
+    const before = read('A.mtx');
+    for (const option of ['-log_view', '-memory_view', '-log_timeline', '-history'])
+      expectError(() => withContext(`${option} ${folder}/A.mtx`, () => {}), 'FILE_ACCESS', 'holds a matrix');
+    expect(read('A.mtx')).to.equal(before);
+  });
+
   it('-log_exclude leaves out classes and events, but not their work', () => {
     const [all, some] = ['', '-log_exclude vec,PCApply'].map((options) =>
       JSON.parse(withContext(`-log_view ::json ${options}`, solve).text),
