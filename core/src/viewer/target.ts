@@ -57,16 +57,29 @@ export function formatByEnding({ extensions = {} }: ViewerType, file = ''): stri
   return Object.entries(extensions).find(([ending]) => name.endsWith(ending))?.[1];
 }
 
+/**
+ * The types at hand, which include those that come with ascii. They are asked before all types are, so that a file of
+ * a common format loads no plugin for pictures.
+ */
+function usualTypes({ registry }: Context): ViewerType[] {
+  registry.find(viewerKind, 'ascii');
+  const types = registry.plugins().flatMap((plugin) => plugin.types ?? []);
+  const names = new Set(types.filter(({ kind }) => kind === viewerKind.name).map(({ name }) => name));
+  return [...names].sort().map((name) => registry.get(viewerKind, name));
+}
+
 function typeForReading(context: Context, { file = '', comm = context.comm }: ViewerSettings): string {
   const found = comm.agree(() => {
     if (comm.rank !== 0) return undefined;
+    const answers = new Map<ViewerType, boolean | 'perhaps'>();
+    const isSure = (type: ViewerType): boolean => {
+      if (type.recognizes && !answers.has(type)) answers.set(type, type.recognizes(file, context));
+      return answers.get(type) === true;
+    };
+    const sure = usualTypes(context).find(isSure) ?? context.registry.types(viewerKind).find(isSure);
+    if (sure) return sure.name;
     const readers = context.registry.types(viewerKind).filter((type) => type.recognizes);
-    const possible: ViewerType[] = [];
-    for (const type of readers) {
-      const answer = type.recognizes?.(file, context);
-      if (answer === true) return type.name;
-      if (answer) possible.push(type);
-    }
+    const possible = readers.filter((type) => answers.get(type));
     const guess = possible.find((type) => formatByEnding(type, file)) ?? possible[0];
     if (guess) return guess.name;
     throw new ResolventError(
@@ -78,10 +91,14 @@ function typeForReading(context: Context, { file = '', comm = context.comm }: Vi
 }
 
 function typeForWriting(context: Context, { file, format }: ViewerSettings): string {
-  const offering = context.registry
-    .types(viewerKind)
-    .filter((type) => format === undefined || formatsOf(type).includes(String(format).toLowerCase()));
+  const offers = (type: ViewerType): boolean =>
+    format === undefined || formatsOf(type).includes(String(format).toLowerCase());
   const isAscii = ({ name }: ViewerType): boolean => name === 'ascii';
+  const usual = usualTypes(context).find(
+    (type) => offers(type) && (file ? formatByEnding(type, file) : isAscii(type)),
+  );
+  if (usual) return usual.name;
+  const offering = context.registry.types(viewerKind).filter(offers);
   const byEnding = offering.find((type) => formatByEnding(type, file));
   return (
     (byEnding ?? (format !== undefined && !offering.some(isAscii) ? offering[0] : undefined))?.name ?? 'ascii'

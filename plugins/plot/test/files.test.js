@@ -166,6 +166,22 @@ describe('Picture files', () => {
     expect(panelsOf(files['x.svg']).map(({ title }) => title)).to.eql(['old']);
   });
 
+  it('loads for a picture, and not for a solve, a view or a file of data', () => {
+    drawn('-ksp_view ::default -ksp_monitor @/log.m', (context, path) => {
+      const loaded = () =>
+        context.registry
+          .plugins()
+          .map(({ name }) => name)
+          .join();
+      matFrom(context, [[2]]).view(path('A.mtx'));
+      const A = context.loadMat(path('A.mtx'));
+      context.createKSP({ operator: A }).solve(A.createVec().fill(1), A.createVec());
+      expect(loaded()).not.to.match(/plot|live/);
+      A.createVec().view(path('x.svg'));
+      expect(loaded()).to.include('plot');
+    });
+  });
+
   it('keeps the last twelve subjects, and warns once', () => {
     const { files, warnings } = drawn('', (context, path) => {
       const viewer = context.createViewer(path('x.svg'));
