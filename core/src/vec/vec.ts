@@ -126,8 +126,9 @@ export class Vec extends VecStrides {
 
   /** The inner products with many vectors, in one pass and one reduction. */
   mdot(xs: readonly Vec[]): Float64Array {
+    const span = this.beginEvent('VecMDot');
     assertList(xs);
-    const span = this.beginEvent('VecMDot')?.reads(this, ...xs);
+    span?.reads(this, ...xs);
     const sums = new Float64Array(xs.length);
     this.#inBatches(xs, sums, (part, arrays) => this.family.kernels.mdot(part, this.array, ...arrays));
     this.comm.allreduce(sums);
