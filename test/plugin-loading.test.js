@@ -25,8 +25,10 @@ function installed(name, fields, files) {
 }
 
 const listing = (plugins) => JSON.stringify({ type: 'module', resolvent: { plugins } });
-const PRINTS_TYPES = `import { initialize } from '${pathToFileURL(join(root, 'dist/index.js'))}';
-  console.log(initialize().registry.plugins().map(({ name }) => name).join());`;
+const PRINTS_TYPES = `import { initialize, solveAsync } from '${pathToFileURL(join(root, 'dist/index.js'))}';
+  console.log(initialize().registry.plugins().map(({ name }) => name).join());
+  const matrix = { rowPointers: [0, 1], columns: [0], values: [4] };
+  console.log('x =', (await solveAsync(matrix, [2], '-pc_type own')).x[0]);`;
 
 const FILES = {
   'package.json': '{ "type": "module" }',
@@ -129,9 +131,9 @@ describe('Loading a plugin', () => {
     expect(loaded('-skip_project_plugins', 'lists')).to.eql([]);
   });
 
-  it("gives a program its own package's list, wherever it is started", () => {
+  it("gives a program its own package's list, in its workers too, wherever it is started", () => {
     const { stdout, stderr } = runNode([join(project, 'lists/deep/app.js')], { cwd: join(project, 'other') });
-    expect(stdout, stderr).to.include('plain-plugin,own-plugin').and.not.include('lone');
+    expect(stdout, stderr).to.include('plain-plugin,own-plugin').and.include('x = 0.5').and.not.include('lone');
   });
 
   it('names the plugin that fails, and the cause', () => {

@@ -47,7 +47,7 @@ function manifestOf({ folder, package: name, kind, type, isNative }: NewPlugin):
     scripts: {
       build: isNative ? 'tsc && resolvent build-addons' : 'tsc',
       test: 'npm run build && mocha',
-      prepack: 'tsc',
+      prepack: 'rm -rf dist && tsc',
     },
     ...(isNative && { resolvent: { addons: { [type]: { summary: description } } } }),
     // A peer, so that the plugin shares its user's core.
