@@ -133,7 +133,10 @@ describe('Loading a plugin', () => {
 
   it("gives a program its own package's list, in its workers too, wherever it is started", () => {
     const { stdout, stderr } = runNode([join(project, 'lists/deep/app.js')], { cwd: join(project, 'other') });
-    expect(stdout, stderr).to.include('plain-plugin,own-plugin').and.include('x = 0.5').and.not.include('lone');
+    expect(stdout, stderr)
+      .to.include('plain-plugin,own-plugin')
+      .and.include('x = 0.5')
+      .and.not.include('lone');
   });
 
   it('names the plugin that fails, and the cause', () => {

@@ -3,6 +3,7 @@
 import { describeContract } from '@resolvent/contract';
 import standard from '@resolvent/standard';
 import { library } from '../../plugins/c-abi/test/libraries.js';
+import { TOOLS } from '../../test/support/tools.js';
 
 const range = (count, first = 0) => Array.from({ length: count }, (_, k) => first + k);
 
@@ -45,6 +46,7 @@ const pc = {
     settings: { coarseEqLimit: 4, reuseInterpolation: false },
     dormant: ['reuseInterpolation'],
   },
+  hypre: { skip: !TOOLS.hypre.isPresent() },
   icc: { serial: true, dormant: ['reuseOrdering', 'reuseFill'] },
   ilu: { serial: true, dormant: ['reuseOrdering', 'reuseFill'] },
   library: { settings: () => ({ path: library('tridiagonal'), model: 'preconditioner' }) },
@@ -94,6 +96,7 @@ const ts = {
   rk: { order: 3 },
   rosw: { order: 3 },
   ssp: { order: 2 },
+  sundials: { settings: { adapt: { type: 'cvode' } }, skip: !TOOLS.sundials.isPresent() },
   theta: { order: 2 },
 };
 
