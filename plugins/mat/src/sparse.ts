@@ -50,7 +50,6 @@ export abstract class Sparse implements MatOperations {
     const exchange = halo?.beginReverse(ghostValues, y.array, 'add');
     this.own.multTransposeAdd(x.array, y.fill(0).array);
     exchange?.wait();
-    this.frame.context.log.addFlops(2 * this.countEntries());
   }
 
   getDiagonal(diagonal: Vec): void {
@@ -102,7 +101,6 @@ export abstract class Sparse implements MatOperations {
     if (others.entryCount > 0 && weights)
       others.packed.multAddWeighted(alpha, weights.array, ghostValues, y.array);
     else if (others.entryCount > 0) others.packed.multAdd(alpha, ghostValues, y.array, y.array);
-    this.frame.context.log.addFlops(2 * this.countEntries());
     return result;
   }
 }
