@@ -1,1 +1,6 @@
-export {};
+export {
+  adaptationOptions,
+  type Adaptation,
+  type AdaptationSettings,
+  type Interpolations,
+} from '../pc/transfers.js';

@@ -49,6 +49,11 @@ interface Kernels {
     [...Graph, ...Graph, Uint8Array, Int32Array, number, number, number, Reals, Reals, Reals],
     Arrays
   >;
+  fitWeights: Threaded<[...CsrArguments, number, Reals, Reals, number], { values: Reals }>;
+  simplexWeights: Threaded<
+    [number, number, Int32Array, Int32Array, number, Reals, Reals, Reals],
+    { values: Reals }
+  >;
   countStranded(...args: [...Graph, Uint8Array]): number;
   splitNodes(...args: [...Graph, Uint8Array]): Grouping;
   classicalProlongator: Threaded<
@@ -133,6 +138,17 @@ export class CoarseningKernels {
     const matrices = [...argumentsOf(A), ...argumentsOf(graph), strengths] as const;
     const basis = [groups, count, height, width, values, inverses] as const;
     return this.#kernels.smoothedProlongator(this.#execution, ...matrices, ...basis, weights);
+  }
+
+  /** The values nearest to P's that take `width` fields from its columns to its rows, in the sense of least squares. */
+  fitWeights(P: Csr, width: number, fine: Reals, coarse: Reals, inertia: number): Reals {
+    return this.#kernels.fitWeights(this.#execution, ...csrArguments(P), width, fine, coarse, inertia).values;
+  }
+
+  /** For each row's point, barycentric weights on a Delaunay simplex of its columns; times `outside`, if none holds it. */
+  simplexWeights(P: Csr, axes: number, fine: Reals, coarse: Reals, outside: Reals): Reals {
+    const pattern = [P.rowCount, P.columnCount, P.rowPointers, P.columns] as const;
+    return this.#kernels.simplexWeights(this.#execution, ...pattern, axes, fine, coarse, outside).values;
   }
 
   /** Picks this rank's coarse points. Each is a group of its own. */

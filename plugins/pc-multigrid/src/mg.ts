@@ -1,13 +1,17 @@
 import {
+  adaptationOptions,
   declareOptions,
   definePC,
   Mat,
   objectOption,
   ResolventError,
+  type Adaptation,
   type DM,
+  type Interpolations,
   type KSPSettings,
   type PC,
   type Settings,
+  type Vec,
 } from '@resolvent/core';
 import { Galerkin } from './galerkin.js';
 import type { Grid } from './level.js';
@@ -31,10 +35,11 @@ const options = declareOptions({
     choices: ['both', 'pmat', 'mat', 'none'],
     bare: 'both',
     synonyms: { true: 'both', 1: 'both', false: 'none', 0: 'none' },
-    help: 'Which coarse matrices are R A P; by default those that nothing else supplies',
+    help: 'Which coarse matrices are R A P; by default those that nothing else supplies, or with adaptation both',
   },
   hierarchy: objectOption<readonly MGLevel[]>('The matrices and smoothers of each level, from the coarsest'),
   ...cycleOptions,
+  ...adaptationOptions,
 });
 
 const invalid = (message: string): ResolventError => new ResolventError('INVALID_ARGUMENT', message);
@@ -76,6 +81,14 @@ function assertFit(
   }
 }
 
+function isAdaptive({
+  adaptInterp,
+  adaptInterpCoarseSpace: space,
+  adaptInterpVectors,
+}: Settings<typeof options>): boolean {
+  return space === undefined ? adaptInterp || adaptInterpVectors !== undefined : space !== 'none';
+}
+
 /** Grids from the user, and where the user is silent, from the solver's DM. */
 class GivenHierarchy implements Hierarchy {
   readonly #given: readonly MGLevel[];
@@ -83,6 +96,7 @@ class GivenHierarchy implements Hierarchy {
   #owned: { dispose(): void }[] = [];
   /** From the finest level down. */
   #updates: (() => void)[] = [];
+  #adaptation: Adaptation | undefined;
 
   constructor(
     private readonly pc: PC,
@@ -99,7 +113,10 @@ class GivenHierarchy implements Hierarchy {
   }
 
   build(): Grid[] {
-    const { pc } = this;
+    const { pc, settings } = this;
+    this.#dropGrids();
+    if (isAdaptive(settings) && this.#count > 1)
+      this.#adaptation ??= pc.context.service<Interpolations>('interpolations').adaptation(pc, settings);
     const finest = this.#given[this.#count - 1];
     const operator = finest.operator ?? (this.settings.useAmat ? pc.operator : pc.matrix);
     const grids: Grid[] = [{ ...finest, operator, matrix: finest.matrix ?? finest.operator ?? pc.matrix }];
@@ -109,6 +126,7 @@ class GivenHierarchy implements Hierarchy {
       const coarseDM = dm && this.#own(dm.coarsen());
       if (needsDM[k]) grids[0] = { ...grids[0], interpolation: this.#interpolation(k, coarseDM, dm) };
       assertFit(grids[0], k, 'fine', grids[0].operator);
+      if (this.#adaptation) grids[0] = this.#adapted(grids[0], this.#adaptation, grids.length === 1);
       grids.unshift({ ...this.#given[k - 1], ...this.#coarseMatrices(k - 1, grids[0], coarseDM) });
       assertFit(grids[1], k, 'coarse', grids[0].operator);
       dm = coarseDM;
@@ -116,7 +134,12 @@ class GivenHierarchy implements Hierarchy {
     return grids;
   }
 
+  improve(cycle: (b: Vec, x: Vec) => void): boolean {
+    return this.#adaptation?.improve(cycle) ?? false;
+  }
+
   refresh(): boolean {
+    if (this.#adaptation) return false;
     for (const update of this.#updates) update();
     return true;
   }
@@ -129,6 +152,18 @@ class GivenHierarchy implements Hierarchy {
   }
 
   dispose(): void {
+    this.#dropGrids();
+    this.#adaptation?.dispose();
+    this.#adaptation = undefined;
+  }
+
+  /** The restriction is then the transpose of the new interpolation. */
+  #adapted({ restriction, ...grid }: Grid, adaptation: Adaptation, isFinest: boolean): Grid {
+    const P = grid.interpolation ?? this.#own((restriction as Mat).transpose());
+    return { ...grid, interpolation: this.#own(adaptation.fit(P, isFinest)) };
+  }
+
+  #dropGrids(): void {
     for (const owned of this.#owned.splice(0)) owned.dispose();
     this.#updates = [];
   }
@@ -147,7 +182,7 @@ class GivenHierarchy implements Hierarchy {
   }
 
   #coarseMatrices(k: number, fine: Grid, dm: DM | undefined): Pick<Grid, 'operator' | 'matrix'> {
-    const { galerkin } = this.settings;
+    const { galerkin = this.#adaptation && 'both' } = this.settings;
     const given = this.#given[k];
     const products = new Map<Mat, Mat>();
     const product = (A: Mat): Mat => {

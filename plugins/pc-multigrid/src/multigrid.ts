@@ -1,12 +1,4 @@
-import {
-  ResolventError,
-  type Comm,
-  type KSP,
-  type KSPSettings,
-  type PC,
-  type PCMethod,
-  type Vec,
-} from '@resolvent/core';
+import { type Comm, type KSP, type KSPSettings, type PC, type PCMethod, type Vec } from '@resolvent/core';
 import { cycleOf } from './cycles.js';
 import { Level, type Grid } from './level.js';
 import type { CycleSettings } from './options.js';
@@ -17,6 +9,8 @@ export interface Hierarchy {
   build(): Grid[];
   /** Collective. Brings the same grids up to date, after a change of values alone. Returns whether it could. */
   refresh(): boolean;
+  /** Collective. Learns from the cycle that has been built. Returns whether it is to be built again. */
+  improve?(cycle: (b: Vec, x: Vec) => void): boolean;
   /** What a level's solver is, unless the user says otherwise. */
   defaults(level: number, isCoarseSolver: boolean): KSPSettings;
   /** Collective. Called before each set-up of a level's solver. */
@@ -45,26 +39,19 @@ export class Multigrid implements PCMethod {
     private readonly settings: CycleSettings,
     private readonly hierarchy: Hierarchy,
   ) {
-    if (!['false', 'none', '0', undefined].includes(settings.adaptInterp))
-      throw new ResolventError(
-        'UNSUPPORTED',
-        `Adaptive interpolation (-${pc.prefix}pc_mg_adapt_interp) is not supported. Try -${pc.prefix}pc_type gamg with a near null space.`,
-      );
     this.readsOperator = settings.useAmat;
     this.#cycle = cycleOf(settings);
   }
 
   setUp({ samePattern }: { readonly samePattern: boolean }): void {
-    if (!(samePattern && this.hierarchy.refresh())) {
-      this.dispose();
-      this.hierarchy.build().forEach((grid, k, { length }) => this.#addLevel(grid, k === 0 && length > 1));
-    }
-    this.#levels.forEach(({ down, up }, k) => {
-      for (const solver of new Set([down, up])) {
-        this.hierarchy.tune?.(k, solver);
-        solver.setUp();
-      }
-    });
+    const { hierarchy } = this;
+    if (samePattern && hierarchy.refresh()) return this.#setUpSolvers();
+    this.dispose();
+    do {
+      this.#dropLevels();
+      hierarchy.build().forEach((grid, k, { length }) => this.#addLevel(grid, k === 0 && length > 1));
+      this.#setUpSolvers();
+    } while (hierarchy.improve?.((b, x) => this.apply(b, x)));
   }
 
   apply(b: Vec, x: Vec): void {
@@ -93,8 +80,21 @@ export class Multigrid implements PCMethod {
   }
 
   dispose(): void {
-    for (const level of this.#levels.splice(0)) level.dispose();
+    this.#dropLevels();
     this.hierarchy.dispose();
+  }
+
+  #dropLevels(): void {
+    for (const level of this.#levels.splice(0)) level.dispose();
+  }
+
+  #setUpSolvers(): void {
+    this.#levels.forEach(({ down, up }, k) => {
+      for (const solver of new Set([down, up])) {
+        this.hierarchy.tune?.(k, solver);
+        solver.setUp();
+      }
+    });
   }
 
   #addLevel(grid: Grid, isCoarse: boolean): void {

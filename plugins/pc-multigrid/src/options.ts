@@ -44,13 +44,6 @@ export const cycleOptions = declareOptions({
   coarse: objectOption<KSPSettings>(
     'Settings of the solver of the coarsest level, whose prefix is mg_coarse_',
   ),
-  adaptInterp: {
-    type: 'string',
-    bare: 'true',
-    flag: 'pc_mg_adapt_interp',
-    aliases: ['pc_mg_adapt_interp_coarse_space', 'pc_mg_adapt_cr'],
-    help: 'Adaptive interpolation, which is not supported',
-  },
 });
 
 export type CycleSettings = Settings<typeof cycleOptions>;

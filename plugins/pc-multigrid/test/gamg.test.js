@@ -142,7 +142,7 @@ describeOnRanks(import.meta.url, 'gamg', () => {
       const viewOf = (settings) => gamg(A, settings).ksp.pc.innerSolvers[1].describe().details.join();
       expect(viewOf({ eigenvalues: [0.5, 2.5] })).to.include('min 0.5, max 2.5');
       expect(viewOf({ eigenvalues: [0.5, 2.5], useSaEsteig: false })).not.to.include('max 2.5');
-      expectError(() => gamg(A, { coarsening: 'geo' }), 'UNSUPPORTED', 'geo');
+      expectError(() => gamg(A, { coarsening: 'geo' }), 'INVALID_OPTION', 'coordinates');
       expectError(() => gamg(A, { eigenvalues: [2, 1] }), 'INVALID_OPTION', 'pc_gamg_eigenvalues');
     });
   });

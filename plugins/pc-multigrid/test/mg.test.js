@@ -244,7 +244,7 @@ describeOnRanks(import.meta.url, 'mg', () => {
         'INVALID_ARGUMENT',
         'must be a Mat',
       );
-      expectError(setUp({ adaptInterp: 'true' }), 'UNSUPPORTED', 'Adaptive interpolation');
+      expectError(setUp({ adaptInterp: true }), 'WRONG_STATE', '"dm"');
     });
   });
 });

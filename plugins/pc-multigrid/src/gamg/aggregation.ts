@@ -1,4 +1,4 @@
-import type { Mat } from '@resolvent/core';
+import type { Mat, Vec } from '@resolvent/core';
 import { allocate, discard, type Modes, type StrongGraph } from '@resolvent/native';
 import { CoarseSpace, type Prolongator } from './coarse-space.js';
 import { thresholdAt } from './options.js';
@@ -9,9 +9,10 @@ const STRONG = { scalar: 0.26, block: 0.1 };
 /** The entries that a smoothed prolongator may give the coarse matrix, for each of the fine one. */
 const MOST_FILL = 2;
 
-/** A coarser level: the prolongator from it, and its near null space. */
+/** A coarser level: the prolongator from it, and its near null space or its coordinates. */
 export interface Coarsening extends Prolongator {
   readonly modes?: Modes;
+  readonly axes?: readonly Vec[];
 }
 
 /** `isConstant` says that the smooth error is locally constant, so that only entries opposed to the diagonal pull. */

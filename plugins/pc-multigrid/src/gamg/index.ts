@@ -1,6 +1,5 @@
 import {
   definePC,
-  ResolventError,
   type KSP,
   type KSPSettings,
   type LocalRows,
@@ -15,6 +14,7 @@ import { directSolver, Multigrid, SMOOTHING, type Hierarchy } from '../multigrid
 import { aggregate } from './aggregation.js';
 import { splitAndInterpolate } from './classical.js';
 import type { Prolongator } from './coarse-space.js';
+import { axesOf, triangulate } from './geometric.js';
 import { constantModes, givenModes } from './modes.js';
 import { gamgOptions, type GamgSettings } from './options.js';
 import { Stage, type Traits } from './stage.js';
@@ -76,27 +76,25 @@ class AlgebraicHierarchy implements Hierarchy {
   constructor(
     private readonly pc: PC,
     private readonly settings: GamgSettings,
-  ) {
-    if (settings.coarsening === 'geo')
-      throw new ResolventError(
-        'UNSUPPORTED',
-        `-${pc.prefix}pc_gamg_type geo is not supported. Use agg or classical.`,
-      );
-  }
+  ) {}
 
   build(): Grid[] {
     const { pc, settings } = this;
-    const isClassical = settings.coarsening === 'classical';
+    const { coarsening, coordinates } = settings;
     let A = pc.matrix;
-    let modes = isClassical ? undefined : givenModes(A, settings.coordinates);
+    let modes = coarsening === 'agg' ? givenModes(A, coordinates) : undefined;
+    let axes: readonly Vec[] = coarsening === 'geo' ? axesOf(pc, coordinates) : [];
+    using _ = { [Symbol.dispose]: () => axes.forEach((axis) => axis.dispose()) };
     const isConstant = !modes;
     for (let depth = 0; depth + 1 < settings.levels && A.rowCount > settings.coarseEqLimit; depth++) {
       const { localSize, blockSize } = A.rowLayout;
-      const stage = new Stage(pc, A, isClassical ? 1 : blockSize, depth, settings);
+      const stage = new Stage(pc, A, coarsening === 'agg' ? blockSize : 1, depth, settings);
       const isLast = depth + 2 === settings.levels;
-      const coarser = isClassical
-        ? splitAndInterpolate(stage, isLast)
-        : aggregate(stage, modes ?? constantModes(localSize, blockSize), isConstant, isLast);
+      const coarser = {
+        agg: () => aggregate(stage, modes ?? constantModes(localSize, blockSize), isConstant, isLast),
+        classical: () => splitAndInterpolate(stage, isLast),
+        geo: () => triangulate(stage, axes, isLast),
+      }[coarsening]();
       if (!coarser) {
         if (A.rowCount <= MOST_TO_FACTOR) break;
         this.#tiers.unshift({ A, traits: stage.traits });
@@ -109,7 +107,12 @@ class AlgebraicHierarchy implements Hierarchy {
         array: stage.diagonal,
         ignoreOptions: true,
       });
-      [A, modes] = [mendEmptyRows(galerkin.product, coarser.P, diagonal), coarser.modes];
+      for (const axis of axes) axis.dispose();
+      [A, modes, axes] = [
+        mendEmptyRows(galerkin.product, coarser.P, diagonal),
+        coarser.modes,
+        coarser.axes ?? [],
+      ];
     }
     this.#tiers.unshift({ A });
     return this.#grids();
@@ -162,7 +165,7 @@ class AlgebraicHierarchy implements Hierarchy {
 
 export const gamg = definePC({
   name: 'gamg',
-  summary: 'Algebraic multigrid: smoothed or plain aggregation, or classical coarsening',
+  summary: 'Algebraic multigrid: smoothed or plain aggregation, classical coarsening, or triangulation',
   options: gamgOptions,
   create: (pc, settings) => new Multigrid(pc, settings, new AlgebraicHierarchy(pc, settings)),
 });

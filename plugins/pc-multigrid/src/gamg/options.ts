@@ -7,7 +7,7 @@ export const gamgOptions = declareOptions({
     choices: ['agg', 'classical', 'geo'],
     default: 'agg',
     flag: 'pc_gamg_type',
-    help: 'Aggregation, or the coarse points of Ruge and Stueben; geo is not supported',
+    help: 'Aggregation, the coarse points of Ruge and Stueben, or a Delaunay mesh of such points',
   },
   threshold: {
     type: 'reals',
@@ -70,7 +70,7 @@ export const gamgOptions = declareOptions({
     'Settings of the solver that estimates them, whose prefix is pc_gamg_esteig_',
   ),
   coordinates: objectOption<Vec>(
-    'The places of the nodes, whose rigid-body modes are then the near null space',
+    'The places of the nodes: for geo, or for their rigid-body modes as the near null space',
   ),
   ...cycleOptions,
 });
