@@ -1,1 +1,1 @@
-export {};
+export type { MatSubdomain } from '../mat/structure.js';

@@ -56,7 +56,7 @@ export abstract class MatDerived extends MatUpdates {
   }
 
   clone(this: Mat): Mat {
-    this.comm.agree(() => assertReadable(this));
+    if (!this.has('axpby')) this.comm.agree(() => assertReadable(this));
     return this.convert('same', {
       newEntries: this.newEntries,
       ignoreNegativeIndices: this.ignoresNegativeIndices,
@@ -72,7 +72,7 @@ export abstract class MatDerived extends MatUpdates {
     if (this.scalar === 'real' && copy.scalar === 'complex') {
       const rows = this.comm.agree(() => this.getRows());
       copy.setRows({ ...rows, values: withZeroImaginaryParts(rows.values) });
-    } else if (this.has('getRows')) copy.copyFrom(this);
+    } else if (this.has('getRows') || (copy.has('axpby') && copy.type === this.type)) copy.copyFrom(this);
     else {
       using stored = this.#stored();
       copy.copyFrom(stored);

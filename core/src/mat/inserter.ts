@@ -20,7 +20,8 @@ export class Inserter {
   setValue(assembly: MatAssembly, row: number, column: number, value: number, mode: InsertMode): void {
     const { rowLayout } = this;
     if (row < 0 || column < 0) return;
-    if (rowLayout.owns(row)) assembly.setValue(row - rowLayout.start, column, value, mode);
+    if (rowLayout.owns(row) || (assembly.keepsAdded && mode === 'add'))
+      assembly.setValue(row - rowLayout.start, column, value, mode);
     else this.#stash.add(rowLayout.ownerOf(row), row, column, value);
   }
 

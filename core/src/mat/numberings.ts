@@ -81,6 +81,7 @@ export abstract class MatNumberings extends MatBase {
     this.assertUsable();
     this.#rows.assertFits(rows, this.rowLayout);
     this.#columns.assertFits(columns, this.columnLayout);
+    if (this.version === 0) this.operations.assembly?.useMap?.(rows);
     this.#rows.map = rows;
     this.#columns.map = columns;
     return this;

@@ -1,8 +1,10 @@
 import type { InsertMode } from '../insertion.js';
+import type { LocalToGlobalMap } from '../is/local-to-global.js';
 import type { Vec } from '../vec/vec.js';
+import type { Zeroing } from './algebra.js';
 import type { Mat } from './mat.js';
 import type { Csr, LocalRows, Row, RowArrays, Rows } from './rows.js';
-import type { MatBlocks, SchurParts, SecantUpdates } from './structure.js';
+import type { MatBlocks, MatSubdomain, SchurParts, SecantUpdates } from './structure.js';
 
 /** Is told of an entry that was dropped because it lies outside the pattern. `column` is global. */
 export type NewEntryRefusal = (localRow: number, column: number) => void;
@@ -14,6 +16,10 @@ export type RelaxationFactors = readonly [keep: number, step: number, carry: num
  * A complex entry of column j comes to `setValue` as two: its real part in column 2 j, and its imaginary part in 2 j + 1.
  */
 export interface MatAssembly {
+  /** Set by a type in which an added entry stays on the rank that adds it. `localRow` may then be another rank's. */
+  readonly keepsAdded?: boolean;
+  /** Is told of the rows' map, if one is set before the first assembly. Not collective. */
+  useMap?(map: LocalToGlobalMap): void;
   /** `localRow` counts from this rank's first row. `column` is global. */
   setValue(localRow: number, column: number, value: number, mode: InsertMode): void;
   /**
@@ -95,6 +101,10 @@ export interface MatOperations {
   setDiagonal?(diagonal: Vec, mode: InsertMode): boolean;
   /** A = diag(left) A diag(right). It has a default, from `getRows` and `assembly`. */
   diagonalScale?(left: Vec | undefined, right: Vec | undefined): void;
+  /** A = alpha X + beta A, where X has `getRows` or is of this type. Returns as `shift` does, and has a default too. */
+  axpby?(alpha: number, X: Mat, beta: number): boolean;
+  /** Returns as `shift` does, and has a default too. */
+  zeroRows?(zeroing: Zeroing): boolean;
 
   /** Set by a type that can hold only symmetric matrices. Core then refuses what would break the symmetry. */
   readonly onlySymmetric?: boolean;
@@ -108,6 +118,7 @@ export interface MatOperations {
   /** x = A^-1 b */
   solve?(b: Vec, x: Vec): void;
   readonly blocks?: MatBlocks;
+  readonly subdomain?: MatSubdomain;
   readonly schur?: SchurParts;
   readonly secant?: SecantUpdates;
 

@@ -19,6 +19,14 @@ export interface MatBlocks {
   readonly columns: readonly Range[];
 }
 
+/** This rank's term of an unassembled matrix, which is the sum over the ranks of R^T `matrix` R. */
+export interface MatSubdomain {
+  /** R: the global index of each row and column of `matrix`. A negative one stands for none. */
+  readonly map: LocalToGlobalMap;
+  /** On this rank alone. After changing it, call `assemble` of the whole matrix. */
+  readonly matrix: Mat;
+}
+
 /** The blocks of S = A11 - A10 A00^-1 A01. With no A11, that is zero. */
 export interface SchurBlocks {
   readonly A00: Mat;
@@ -78,6 +86,11 @@ export abstract class MatStructure extends MatDerived {
   /** Of a nest. */
   get blocks(): MatBlocks {
     return this.capability('blocks');
+  }
+
+  /** Of an unassembled matrix. It holds until entries are set outside it. */
+  get subdomain(): MatSubdomain {
+    return this.capability('subdomain');
   }
 
   /** Of a Schur complement. */

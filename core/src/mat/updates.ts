@@ -6,7 +6,8 @@ import type { IndexList } from '../is/is.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
 import { Vec } from '../vec/vec.js';
 import type { Mat } from './mat.js';
-import { assertReadable, assertSameShape, indicesIn } from './operands.js';
+import { assertMat, assertReadable, assertSameShape, indicesIn } from './operands.js';
+import type { MatCapability } from './operations.js';
 import { MatQueries } from './queries.js';
 
 export interface ZeroRowsSettings {
@@ -99,8 +100,7 @@ export abstract class MatUpdates extends MatQueries {
     assertReal(this, 'diagonalScale');
     const { operations } = this;
     this.comm.agree(() => {
-      this.assertAssembled();
-      if (!operations.diagonalScale) this.#assertEditable();
+      this.#assertEditable('diagonalScale');
       if (left !== undefined) Vec.arrayOf(left, this.rowLayout, 'The vector that scales the rows');
       if (right !== undefined) Vec.arrayOf(right, this.columnLayout, 'The vector that scales the columns');
     });
@@ -133,13 +133,17 @@ export abstract class MatUpdates extends MatQueries {
     for (const coefficient of [alpha, beta]) assertNumber(coefficient, 'A coefficient');
     this.#assembleIfNew();
     this.comm.agree(() => {
-      this.#assertEditable();
-      assertReadable(X);
+      this.#assertEditable('axpby');
+      assertMat(X, 'The other matrix');
+      if (this.has('axpby') && X.type === this.type) X.assertAssembled();
+      else assertReadable(X);
       assertSameShape(this, X, 'the two matrices');
     });
-    if (this.symmetric && !X.symmetric && !X.isSymmetric(ROUNDING))
+    if (this.symmetric && !X.symmetric && !(X.has('getRows') && X.isSymmetric(ROUNDING)))
       this.giveUpSymmetry('The sum with, or copy of, a matrix that is not symmetric');
-    this.withAlgebra(beta === 0 ? 'MatCopy' : 'MatAXPY', (algebra) => algebra.axpby(this, alpha, X, beta));
+    const event = beta === 0 ? 'MatCopy' : 'MatAXPY';
+    if (this.has('axpby')) return this.#change(event, () => this.capability('axpby')(alpha, X, beta));
+    this.withAlgebra(event, (algebra) => algebra.axpby(this, alpha, X, beta));
     return this;
   }
 
@@ -160,7 +164,7 @@ export abstract class MatUpdates extends MatQueries {
       assertKeys(settings, ['diagonal', 'x', 'b', 'map', 'keepPattern'], user);
       const { diagonal = 1, x, b, map, keepPattern = true } = settings;
       const corrects = x !== undefined || b !== undefined;
-      this.#assertEditable();
+      this.#assertEditable('zeroRows');
       assertNumber(diagonal, 'The diagonal');
       if (columnsToo || corrects || diagonal !== 0) this.assertSquare(user);
       if (corrects) for (const v of [x, b]) Vec.arrayOf(v, this.rowLayout, 'Each of x and b');
@@ -168,10 +172,15 @@ export abstract class MatUpdates extends MatQueries {
       return { rows, columnsToo, diagonal, keepPattern, system: x && b && { x, b } };
     });
     if (!columnsToo) this.giveUpSymmetry('zeroRows, unlike zeroRowsColumns,');
-    this.withAlgebra(columnsToo ? 'MatZeroRowsColumns' : 'MatZeroRows', (algebra) =>
-      algebra.zeroRows(this, zeroing),
-    );
+    const event = columnsToo ? 'MatZeroRowsColumns' : 'MatZeroRows';
+    if (this.has('zeroRows')) return this.#change(event, () => this.capability('zeroRows')(zeroing));
+    this.withAlgebra(event, (algebra) => algebra.zeroRows(this, zeroing));
     return this;
+  }
+
+  /** Runs an operation of the type's, which returns whether the pattern changed on this rank. */
+  #change(event: string, operation: () => boolean): this {
+    return this.context.log.time(event, () => this.markChanged({ pattern: this.comm.any(operation()) }));
   }
 
   /** A matrix that has never been assembled counts as zero. */
@@ -179,7 +188,9 @@ export abstract class MatUpdates extends MatQueries {
     if (this.version === 0 && this.has('assembly')) this.assemble();
   }
 
-  #assertEditable(): void {
+  /** A type that lacks an operation must list and take entries, for the default to work on. */
+  #assertEditable(operation: MatCapability): void {
+    if (this.has(operation)) return this.assertAssembled();
     assertReadable(this);
     this.capability('assembly');
   }

@@ -214,8 +214,8 @@ export function plexMethod(dm: DM, inside: Discretization): DMMethod {
       const values = new Float64Array(widthOf(settings.scalar ?? 'real') * rows.columns.length);
       return context
         .createMat({ ignoreNegativeIndices: true, ...settings, rows: layout })
-        .setRows({ ...rows, values })
-        .setLocalToGlobalMap(dm.localToGlobalMap);
+        .setLocalToGlobalMap(dm.localToGlobalMap)
+        .setRows({ ...rows, values });
     },
 
     refinements: mesh.level,

@@ -1,6 +1,6 @@
 import { Layout, type Comm, GhostExchange } from '@resolvent/core';
 import { AXIS_NAMES, triple, type Axis, type Triple } from '../grid/axis.js';
-import type { Box } from '../grid/box.js';
+import { Box } from '../grid/box.js';
 import { surplus, type Centering } from '../grid/levels.js';
 import { Partition } from '../grid/partition.js';
 import { invalid, type Extent } from '../grid/settings.js';
@@ -51,6 +51,16 @@ export class Grid extends Partition {
   get hasGhosts(): boolean {
     return this.axes.some(
       (axis) => axis.width > 0 && (axis.parts > 1 || axis.boundary !== 'none' || !axis.isWhole),
+    );
+  }
+
+  /** The owned points and the ghosts below them. Any two points that the stencil couples lie in some rank's such box. */
+  get subdomainBox(): Box {
+    const [owned, ghosted] = [this.ownedBox.ranges, this.ghostedBox.ranges];
+    const isEmpty = this.ownedBox.pointCount === 0;
+    return new Box(
+      triple((d) => ({ start: (isEmpty ? owned : ghosted)[d].start, end: owned[d].end })),
+      this.dof,
     );
   }
 

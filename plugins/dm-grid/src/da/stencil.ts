@@ -1,5 +1,6 @@
 import {
   assertReal,
+  LocalToGlobalMap,
   ResolventError,
   showValue,
   widthOf,
@@ -163,8 +164,13 @@ export class StencilMatrices {
   constructor(readonly pattern: StencilPattern) {}
 
   create(context: Context, settings: MatSettings): Mat {
-    const A = context.createMat({ ...settings, rows: this.pattern.grid.layout });
-    return this.#setRows(A, new Float64Array(widthOf(A.scalar) * this.pattern.entryCount));
+    const { grid, entryCount } = this.pattern;
+    const A = context.createMat({ ...settings, rows: grid.layout });
+    const mapOf = (box: Box): LocalToGlobalMap => new LocalToGlobalMap(grid.pointNumbers(box), grid.dof);
+    // The first map gives an unassembled matrix its subdomain. The second is the one that local indices follow.
+    if (A.has('subdomain')) A.setLocalToGlobalMap(mapOf(grid.subdomainBox));
+    this.#setRows(A, new Float64Array(widthOf(A.scalar) * entryCount));
+    return A.has('subdomain') ? A.setLocalToGlobalMap(mapOf(grid.ghostedBox)) : A;
   }
 
   fill(A: Mat, write: (stencil: StencilWriter) => void): Mat {
@@ -185,7 +191,8 @@ export class StencilMatrices {
   #setRows(A: Mat, values: Float64Array): Mat {
     A.setRows({ ...this.pattern.toCsr(), values });
     // A type may store more than it is given, as a dense one does.
-    if (A.entryCount === A.comm.sum(values.length)) this.#patterned.set(A, A.patternVersion);
+    if (A.has('getRows') && A.entryCount === A.comm.sum(values.length))
+      this.#patterned.set(A, A.patternVersion);
     return A;
   }
 }
