@@ -2,5 +2,10 @@
 import { itHoldsOnRanks, USUAL_RANK_COUNTS } from './ranks.js';
 
 describe('Every suite for any ranks', () => {
-  for (const ranks of USUAL_RANK_COUNTS) itHoldsOnRanks(ranks, JSON.parse(process.env.RESOLVENT_TEST_RERUNS));
+  const files = JSON.parse(process.env.RESOLVENT_TEST_RERUNS);
+  for (const ranks of USUAL_RANK_COUNTS) itHoldsOnRanks(ranks, files);
+  itHoldsOnRanks(
+    8,
+    files.filter((file) => file.endsWith('.eight-ranks.test.js')),
+  );
 });

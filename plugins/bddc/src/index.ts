@@ -1,3 +1,18 @@
-import { definePlugin } from '@resolvent/core';
+import { definePlugin, type SettingsOf } from '@resolvent/core';
+import { bddc } from './bddc/index.js';
+import { fetidp } from './fetidp/index.js';
+import { unassembled } from './is/index.js';
 
-export default definePlugin({ name: '@resolvent/bddc' });
+declare module '@resolvent/core' {
+  interface MatTypes {
+    is: SettingsOf<typeof unassembled>;
+  }
+  interface PCTypes {
+    bddc: SettingsOf<typeof bddc>;
+  }
+  interface KSPTypes {
+    fetidp: SettingsOf<typeof fetidp>;
+  }
+}
+
+export default definePlugin({ name: '@resolvent/bddc', types: [unassembled, bddc, fetidp] });
