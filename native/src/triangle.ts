@@ -1,7 +1,7 @@
 import { addon } from './addon.js';
 import { csrArguments, type Csr, type CsrArguments } from './csr.js';
 import { encodeExecution, type Execution } from './execution.js';
-import { allocate } from './memory.js';
+import { allocate, discard } from './memory.js';
 
 type Entries = Float64Array;
 type Arrays = [index: Uint8Array, values: Entries];
@@ -11,9 +11,9 @@ type SumArguments = [sums: Entries, r: Entries];
 
 interface Kernels {
   planTriangle(
-    ...args: [...CsrArguments, isUpper: boolean]
+    ...args: [execution: number, ...CsrArguments, isUpper: boolean]
   ): Pick<Triangle, 'entryCount' | 'storage'> & { index: Uint8Array; valueCount: number };
-  triangleSetValues(...args: [...Arrays, ...CsrArguments, weights: Entries]): void;
+  triangleSetValues: Sweep<[...CsrArguments, weights: Entries]>;
   triangleSolve: Sweep<[transposed: boolean, ...WeightArguments, b: Entries, x: Entries, ...SumArguments]>;
   triangleUpdateAndSolve: Sweep<[...WeightArguments, r: Entries, alpha: number, q: Entries, z: Entries]>;
   triangleRelax: Sweep<[weights: Entries, b: Entries, keep: number, t: Entries, x: Entries]>;
@@ -49,11 +49,12 @@ export class Triangle {
 
   /** Takes the pattern of one side of a square matrix. The values are zero until they are set. */
   constructor(execution: Execution, pattern: Csr, side: 'lower' | 'upper') {
+    this.#execution = encodeExecution(execution);
     const { index, entryCount, valueCount, storage } = this.#kernels.planTriangle(
+      this.#execution,
       ...csrArguments(pattern),
       side === 'upper',
     );
-    this.#execution = encodeExecution(execution);
     this.#arrays = [index, allocate(Float64Array, valueCount)];
     this.storage = storage;
     this.entryCount = entryCount;
@@ -66,7 +67,7 @@ export class Triangle {
 
   /** Takes T from a matrix of the same pattern, with each row multiplied by its weight. */
   setValues(matrix: Csr, weights: Entries = NONE): void {
-    this.#kernels.triangleSetValues(...this.#arrays, ...csrArguments(matrix), weights);
+    this.#kernels.triangleSetValues(this.#execution, ...this.#arrays, ...csrArguments(matrix), weights);
   }
 
   /** x = (I + T)^-1 W b, where x may be b. */
@@ -98,6 +99,11 @@ export class Triangle {
   /** y = (I + T) x, where y must not overlap x. */
   mult(x: Entries, y: Entries): void {
     this.#kernels.triangleMult(this.#execution, ...this.#arrays, x, y);
+  }
+
+  /** Frees the values now, where the garbage collector would wait. They are lost. */
+  discard(): void {
+    discard(this.#arrays[1]);
   }
 
   #solve(transposed: boolean, weights: Weights, b: Entries, x: Entries, { sums, r } = NO_SUMS): void {

@@ -51,6 +51,15 @@ const CASES = {
   'a narrow band': ['slices', () => matrixOf(301, (row) => [row - 2, row - 1, row + 1, row + 3])],
   'a mesh of several windows': ['slices', () => scattered(35000, 900, 12)],
   'columns beyond 16 bits': ['slices', () => scattered(70001, 140000, 5)],
+  'independent blocks': [
+    'slices',
+    () =>
+      matrixOf(45000, (row, random) =>
+        [1, 2, 3]
+          .map(() => row + Math.round(400 * random() - 200))
+          .filter((column) => column >= 25000 === row >= 25000),
+      ),
+  ],
   'a dense matrix': ['slices', () => matrixOf(70, () => Array(70).keys())],
 };
 

@@ -1,3 +1,4 @@
+import { VecBase } from '../vec/base.js';
 import type { Vec } from '../vec/vec.js';
 
 /** Work vectors that outlive a solve, so that the next one allocates none. */
@@ -26,6 +27,10 @@ export class Workspace {
   }
 
   clear(): void {
-    for (const vec of this.#free.splice(0)) vec.dispose();
+    for (const vec of this.#free.splice(0)) {
+      const array = vec.disposed ? undefined : vec.array;
+      vec.dispose();
+      if (array && vec.disposed) VecBase.familyOf(vec).discard(array);
+    }
   }
 }

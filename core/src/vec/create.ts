@@ -32,6 +32,7 @@ function familyMaker(
       complex,
       withLayout,
       allocate: (length) => implementation.allocate(length),
+      discard: (array) => implementation.discard?.(array),
     };
   };
 }

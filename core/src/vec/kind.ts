@@ -21,6 +21,8 @@ import type { Vec } from './vec.js';
 export interface VecImplementation {
   /** An array of zeros. */
   allocate(length: number): Float64Array;
+  /** Takes back the memory of an array that nobody will read again, where the garbage collector would wait. */
+  discard?(array: Float64Array): void;
   /** Plain functions, which do not use `this`. */
   readonly kernels: GivenVecKernels;
   /** In the complex version of a type. */

@@ -12,6 +12,8 @@
 #pragma once
 
 #include "sparse/packed.h"
+#include "support/gather.h"
+#include "support/scratch.h"
 
 namespace resolvent::packed {
 
@@ -19,7 +21,7 @@ class Slices : public Storage {
   // A rank within a window fits in a byte.
   static constexpr int kWindow = 256, kHeight = 8;
   // How far prefetches run ahead.
-  static constexpr int kEntriesAhead = 320;
+  static constexpr int kEntriesAhead = 640;
   // The base of a slice whose columns are stored whole.
   static constexpr int32_t kWide = -1;
 
@@ -56,9 +58,9 @@ class Slices : public Storage {
     const Csr& csr_;
     Header totals_{};
     std::vector<int32_t> firstSlices_;
-    std::vector<Slice> slices_;
+    Scratch<Slice> slices_;
     // The rows of each window, longest first.
-    std::vector<int32_t> ranked_;
+    Scratch<int32_t> ranked_;
   };
 
   struct Row {
@@ -145,14 +147,6 @@ class Slices : public Storage {
   void scanDiagonal(const double* values, size_t begin, Out<double> diagonal) const;
 
  private:
-  // Separate loads beat the gather instructions of most CPUs.
-  template <int Lanes, class Index>
-  static Pack<Lanes> gather(const double* from, const Index* indices) {
-    return [=]<size_t... Lane>(std::index_sequence<Lane...>) {
-      return Pack<Lanes>{from[indices[Lane]]...};
-    }(std::make_index_sequence<Lanes>{});
-  }
-
   template <int Lanes, class Column>
   static void sumSteps(int32_t steps, const double* values, const Column* columns, const double* x,
                        double* sums) {

@@ -1,6 +1,8 @@
 // Compressed sparse rows, as kernels receive them.
 #pragma once
 
+#include <vector>
+
 #include "support/arrays.h"
 
 namespace resolvent {
@@ -16,6 +18,10 @@ struct Csr {
 
   // Throws unless every pointer and column is in range, and the columns of each row strictly ascend.
   void validate() const;
+
+  // The ends of the runs of rows into which a square matrix falls apart, with 0 in front. No entry leads from
+  // one run to another. Runs are joined until they have `fewestRows`.
+  std::vector<int32_t> independentRuns(int32_t fewestRows) const;
 };
 
 }  // namespace resolvent

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 #include <vector>
 
@@ -43,16 +44,32 @@ void parallelRanges(int threads, size_t count, size_t grain, const Body& body) {
   parallelParts(threads, [&](int part) { body(boundary(part), boundary(part + 1)); });
 }
 
+// Calls body(task) for each task in [0, count). Threads take the next as they come free.
+template <class Body>
+void parallelTasks(int threads, size_t count, const Body& body) {
+  std::atomic<size_t> next = 0;
+  parallelParts(static_cast<int>(std::clamp<size_t>(count, 1, threads)), [&](int) {
+    for (size_t task; (task = next++) < count;) body(task);
+  });
+}
+
+// In which each thread goes through its blocks. Backwards means by stretches, each of which it reads
+// forwards.
+enum class Order { kForwards, kBackwards };
+
 // Sums over [0, count) in blocks of a fixed size: body(begin, end, partial) sets one partial sum for each
 // entry of `sums`, and the blocks are added in order, whichever thread computed them.
-template <class Body>
+template <Order kOrder = Order::kForwards, class Body>
 void sumBlocks(int threads, size_t count, size_t blockSize, Out<double> sums, const Body& body) {
   if (count <= blockSize) return body(0, count, sums.data());
   const size_t blocks = (count + blockSize - 1) / blockSize, width = sums.size();
   std::vector<double> partials(blocks * width);
   parallelRanges(threads, blocks, 1, [&](size_t first, size_t last) {
-    for (size_t block = first; block < last; block++) {
-      body(block * blockSize, std::min(count, (block + 1) * blockSize), partials.data() + block * width);
+    constexpr size_t kStretch = 8;
+    for (size_t from; last > first; last = from) {
+      from = kOrder == Order::kForwards ? first : last - std::min(kStretch, last - first);
+      for (size_t block = from; block < last; block++)
+        body(block * blockSize, std::min(count, (block + 1) * blockSize), partials.data() + block * width);
     }
   });
   std::fill(sums.begin(), sums.end(), 0.0);

@@ -95,17 +95,20 @@ void Diagonals::Plan::write(Result result) {
   result.string("storage", "diagonals");
 }
 
-void Diagonals::setValues(const Side& side, In<double> weights, double* values) const {
+void Diagonals::setValues(Execution execution, const Side& side, In<double> weights, double* values) const {
   const size_t stride = header_.stride();
-  for (int32_t row = 0; row < header_.shape.size; row++) {
-    const double weight = weights.empty() ? 1 : weights[row];
-    int32_t d = -1;
-    side.forEntries(row, [&](int32_t column, int32_t place) {
-      d = findOffset(header_.offsets, header_.count, column - row, d + 1);
-      require(d < header_.count, "the matrix has another pattern");
-      values[d * stride + row] = weight * side.matrix.values[place];
-    });
-  }
+  const int threads = threadsFor(execution, side.matrix.values.size_bytes());
+  parallelRanges(threads, header_.shape.size, 8, [&](int32_t first, int32_t last) {
+    for (int32_t row = first; row < last; row++) {
+      const double weight = weights.empty() ? 1 : weights[row];
+      int32_t d = -1;
+      side.forEntries(row, [&](int32_t column, int32_t place) {
+        d = findOffset(header_.offsets, header_.count, column - row, d + 1);
+        require(d < header_.count, "the matrix has another pattern");
+        values[d * stride + row] = weight * side.matrix.values[place];
+      });
+    }
+  });
 }
 
 Diagonals::Terms Diagonals::termsOf(const Window& window, Action action, const double* values) const {

@@ -9,6 +9,7 @@
 
 #include <functional>
 
+#include "support/scratch.h"
 #include "triangle/triangle.h"
 
 namespace resolvent::triangle {
@@ -49,7 +50,7 @@ class Diagonals {
 
     Header header_{};
     // A bit for each diagonal on which the row has an entry.
-    std::vector<uint32_t> diagonalsOfRow_;
+    Scratch<uint32_t> diagonalsOfRow_;
     std::vector<Window> windows_;
     size_t entryCount_ = 0;
     bool suits_;
@@ -57,7 +58,7 @@ class Diagonals {
 
   explicit Diagonals(const uint8_t* index) : header_(*reinterpret_cast<const Header*>(index)) {}
 
-  void setValues(const Side& side, In<double> weights, double* values) const;
+  void setValues(Execution execution, const Side& side, In<double> weights, double* values) const;
 
   size_t windowCount(Action action) const { return windowsFor(action).size(); }
 

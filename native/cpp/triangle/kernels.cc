@@ -14,19 +14,20 @@ void withStorage(In<uint8_t> index, size_t length, const Body& body) {
   body(Slices(index.data()));
 }
 
-void planTriangle(Csr matrix, bool isUpper, Result result) {
+void planTriangle(Execution execution, Csr matrix, bool isUpper, Result result) {
   require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
   const Side side{matrix, isUpper};
   if (Diagonals::Plan diagonals(side); diagonals.suits()) return diagonals.write(result);
-  Slices::Plan(side).write(result);
+  Slices::Plan(execution, side).write(result);
 }
 RESOLVENT_KERNEL(planTriangle);
 
 // Takes the values from a matrix of the planned pattern, each row times its weight if there are any.
-void triangleSetValues(In<uint8_t> index, Out<double> values, Csr matrix, In<double> weights) {
+void triangleSetValues(Execution execution, In<uint8_t> index, Out<double> values, Csr matrix,
+                       In<double> weights) {
   require(weights.empty() || std::ssize(weights) == matrix.rowCount, "there must be one weight per row");
   withStorage(index, matrix.rowCount, [&](const auto& storage) {
-    storage.setValues({matrix, shapeOf(index).isUpper != 0}, weights, values.data());
+    storage.setValues(execution, {matrix, shapeOf(index).isUpper != 0}, weights, values.data());
   });
 }
 RESOLVENT_KERNEL(triangleSetValues);

@@ -5,6 +5,8 @@
 //
 // A slice lists its rows, then the columns of each step, in 16 bits from its origin if they fit. A short row
 // is padded with zeros in its own column, and a missing row is an empty copy of the first.
+//
+// Threads share a solve only where the matrix falls apart into diagonal blocks.
 #pragma once
 
 #include "triangle/triangle.h"
@@ -15,7 +17,7 @@ class Slices {
   // A window of a vector stays in the second-level cache, and has levels of many rows.
   static constexpr int32_t kWindowRows = 16384;
   static constexpr int kHeight = 4;
-  static constexpr ptrdiff_t kValuesAhead = 320;
+  static constexpr ptrdiff_t kValuesAhead = 640;
   // The origin of a slice whose indices are stored whole.
   static constexpr int32_t kWide = -1;
 
@@ -29,6 +31,8 @@ class Slices {
 
   struct Window {
     int32_t begin, end, firstSlice, endSlice;
+    // Whether it and all later windows are independent of the earlier ones.
+    int32_t startsRun;
   };
 
   struct Header {
@@ -39,26 +43,31 @@ class Slices {
  public:
   class Plan {
    public:
-    explicit Plan(const Side& side);
-    void write(Result result) const;
+    Plan(Execution execution, const Side& side);
+    void write(Result result);
 
    private:
     struct Row {
       int32_t row, level, length, farthest;
     };
 
-    void addWindow(int32_t firstTurn, int32_t count);
-    void addLevel(In<Row> rows);
-    void addSlice(In<Row> rows);
+    // The slices of one window, with their places counted from its own start.
+    struct Part {
+      Window window;
+      std::vector<Slice> slices;
+      // The rows of each slice, with -1 for a missing one.
+      std::vector<int32_t> rows;
+      size_t entries = 0, values = 0, wideIndices = 0, narrowIndices = 0;
+
+      void plan(const Side& side);
+      void addLevel(In<Row> level);
+      void addSlice(In<Row> members);
+      void listIndices(const Side& side, int32_t* wide, uint16_t* narrow) const;
+    };
 
     const Side& side_;
-    // The rows of the window in hand.
-    std::vector<Row> window_, byLength_;
-    std::vector<Window> windows_;
-    std::vector<Slice> slices_;
-    // The rows of each slice, with -1 for a missing one.
-    std::vector<int32_t> rows_;
-    size_t entries_ = 0, values_ = 0, wideIndices_ = 0, narrowIndices_ = 0;
+    const int threads_;
+    std::vector<Part> parts_;
   };
 
   explicit Slices(const uint8_t* index)
@@ -68,7 +77,7 @@ class Slices {
         wide_(reinterpret_cast<const int32_t*>(slices_ + header_.slices)),
         narrow_(reinterpret_cast<const uint16_t*>(wide_ + header_.wideIndices)) {}
 
-  void setValues(const Side& side, In<double> weights, double* values) const;
+  void setValues(Execution execution, const Side& side, In<double> weights, double* values) const;
 
   size_t windowCount(Action) const { return windows_.size(); }
 
@@ -79,25 +88,30 @@ class Slices {
       vectorized(execution,
                  [&](auto lanes) { stepRange<lanes>(first, end, [=](auto at) { at.set(y, head(at)); }); });
     };
-    if constexpr (kAction == Action::kSolveTransposed) {
-      begin(0, y.size());
-      for (size_t w = windows_.size(); w-- > 0;) {
-        scatter(execution, windows_[w], values, y.data());
-        tail(w, windows_[w].begin, windows_[w].end);
-      }
-    } else {
-      const size_t bytes = kAction == Action::kSubtract ? 3 * y.size_bytes() : 0;
-      parallelRanges(threadsFor(execution, bytes), windows_.size(), 1, [&](size_t first, size_t last) {
+    const int threads = threadsFor(execution, 3 * y.size_bytes());
+    const std::vector<size_t> runs = runsOfWindows(threads > 1 && kAction == Action::kSubtract);
+    parallelTasks(threads, runs.size() - 1, [&](size_t run) {
+      const size_t first = runs[run], last = runs[run + 1];
+      if constexpr (kAction == Action::kSolveTransposed) {
+        for (size_t w = first; w < last; w++) begin(windows_[w].begin, windows_[w].end);
+        for (size_t w = last; w-- > first;) {
+          scatter(execution, windows_[w], values, y.data());
+          tail(w, windows_[w].begin, windows_[w].end);
+        }
+      } else {
         for (size_t w = first; w < last; w++) {
           begin(windows_[w].begin, windows_[w].end);
           gather(execution, windows_[w], values, x, y.data());
           tail(w, windows_[w].begin, windows_[w].end);
         }
-      });
-    }
+      }
+    });
   }
 
  private:
+  // The first window of each run, and then their number. In a product, every window is a run.
+  std::vector<size_t> runsOfWindows(bool isProduct) const;
+
   // Calls body(indices, origin).
   template <class Body>
   void withIndices(const Slice& slice, const Body& body) const {

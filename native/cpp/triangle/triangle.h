@@ -1,8 +1,8 @@
 // A strictly triangular matrix T, stored for substitution with I + T. It is two arrays: its values, and an
 // index that starts with a Shape. The rest is laid out by a storage scheme, which is a class with:
 //
-//   Plan(side)      measures the scheme on a pattern, and can then write its index
-//   setValues(side, weights, values)
+//   Plan            measures the scheme on a pattern, and can then write its index
+//   setValues(execution, side, weights, values)
 //   sweep<kAction>(execution, values, x, y, head, tail)
 //                   sets y = head(at) - T x, or the same with the transpose. In a solve, x is y. It calls
 //                   tail(window, begin, end) for each of `windowCount` ranges of rows, once they are finished

@@ -75,12 +75,12 @@ void forEntries(Execution execution, size_t length, const Step& step) {
 }
 
 // Calls body(lanes, begin, end, partial) on each block; see sumBlocks.
-template <class Body>
+template <Order kOrder = Order::kForwards, class Body>
 void sumEntryBlocks(Execution execution, size_t length, Out<double> sums, const Body& body) {
-  sumBlocks(threadsForEntries(execution, length), length, kSumBlock, sums,
-            [&](size_t begin, size_t end, double* partial) {
-              vectorized(execution, [&](auto lanes) { body(lanes, begin, end, partial); });
-            });
+  sumBlocks<kOrder>(threadsForEntries(execution, length), length, kSumBlock, sums,
+                    [&](size_t begin, size_t end, double* partial) {
+                      vectorized(execution, [&](auto lanes) { body(lanes, begin, end, partial); });
+                    });
 }
 
 template <class Step>

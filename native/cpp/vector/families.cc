@@ -24,8 +24,9 @@ void inGroups(size_t count, const Body& body) {
   if (count - first == 1) body(first, std::make_index_sequence<1>{});
 }
 
+// It runs backwards, so that a maxpy of the same vectors, which mostly follows, starts on what is in cache.
 void mdot(Execution execution, Out<double> sums, In<double> x, const Family& ys) {
-  sumEntryBlocks(
+  sumEntryBlocks<Order::kBackwards>(
       execution, familyLength(x, sums, ys), sums, [&](auto lanes, size_t begin, size_t end, double* partial) {
         inGroups(ys.size(), [&]<size_t... k>(size_t first, std::index_sequence<k...>) {
           const std::array group{ys[first + k]...};

@@ -1,5 +1,6 @@
 import { addon } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
+import { encodeExecution, type Execution } from '../execution.js';
 import { allocate } from '../memory.js';
 
 /** What to do about small pivots. The size of a row is its largest magnitude. */
@@ -45,7 +46,10 @@ type PivotArguments = [inversePivots: Float64Array, ...RuleArguments];
 type Arrays = Pick<Csr, 'rowPointers' | 'columns' | 'values'>;
 
 interface Kernels {
-  factorOnPattern(...args: [...CsrArguments, ...CsrArguments, ...PivotArguments]): PivotOutcome;
+  keepDiagonalBlocks(...args: [...CsrArguments, ends: Int32Array]): void;
+  factorOnPattern(
+    ...args: [execution: number, ...CsrArguments, ...CsrArguments, ...PivotArguments]
+  ): PivotOutcome;
   factorByThreshold(
     ...args: [...CsrArguments, drop: number, exchange: number, keep: number, ...PivotArguments]
   ): PivotOutcome & Arrays & { columnOrder: Int32Array };
@@ -66,6 +70,17 @@ function ruleArguments({ zero, mustBePositive, shift = {}, onlyWhereNeeded }: Pi
 
 /** The steps of an incomplete factorisation. An order gives the old index of each new one. */
 export const incompleteKernels = {
+  /** Only the diagonal blocks that end at these rows, in the matrix's own arrays, which it overwrites. */
+  keepDiagonalBlocks(matrix: Csr, ends: Int32Array): Csr {
+    addon<Kernels>().keepDiagonalBlocks(...csrArguments(matrix), ends);
+    const count = matrix.rowPointers[matrix.rowCount];
+    return {
+      ...matrix,
+      columns: matrix.columns.subarray(0, count),
+      values: matrix.values.subarray(0, count),
+    };
+  },
+
   /** The entries of L + D + U up to a level of fill. `growth` is a guess at how much larger than the matrix that is. */
   levelPattern(matrix: Csr, levels: number, addDiagonal: boolean, growth = 1): Pattern {
     const { rowCount, columnCount } = matrix;
@@ -74,10 +89,16 @@ export const incompleteKernels = {
   },
 
   /** Factors whose product equals the matrix on a pattern. Without one, they overwrite the matrix. */
-  factorOnPattern(matrix: Csr, pattern: Pattern | undefined, rule: PivotRule): IncompleteFactors {
+  factorOnPattern(
+    execution: Execution,
+    matrix: Csr,
+    pattern: Pattern | undefined,
+    rule: PivotRule,
+  ): IncompleteFactors {
     const entries = pattern ? { ...pattern, values: allocate(Float64Array, pattern.columns.length) } : matrix;
     const inversePivots = allocate(Float64Array, matrix.rowCount);
     const outcome = addon<Kernels>().factorOnPattern(
+      encodeExecution(execution),
       ...csrArguments(matrix),
       ...csrArguments(entries),
       inversePivots,

@@ -1,7 +1,7 @@
 import { addon } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
-import { allocate } from '../memory.js';
+import { allocate, discard } from '../memory.js';
 import type { BlockShape } from './block-patterns.js';
 import { emptyCsr } from './compress.js';
 import { onGlobalRows, type GivenRows } from './global-rows.js';
@@ -73,25 +73,33 @@ export class PackedMatrix {
 
   readonly #kernels = addon<Kernels>();
   readonly #execution: number;
-  // Kernels trust these two arrays, so they never leave the object.
-  readonly #index: Uint8Array;
-  readonly #values: Float64Array;
+  // Kernels trust these two arrays, so they leave the object only for a copy of it.
+  #index: Uint8Array;
+  #values: Float64Array;
+  /** How many matrices have these arrays. */
+  #holders = { count: 1 };
 
-  /** Validates `csr`, and keeps no reference to it. */
-  constructor(execution: Execution, csr: Csr, format: PackedFormat = 'fastest') {
+  /**
+   * Validates compressed rows, and keeps no reference to them. A copy of a packed matrix keeps its format, and takes
+   * no memory until one of the two changes.
+   */
+  constructor(execution: Execution, source: Csr | PackedMatrix, format: PackedFormat = 'fastest') {
     this.#execution = encodeExecution(execution);
-    const args = csrArguments(csr);
-    const { index, valueCount, storage, mirroredCount = 0 } = pack(this.#kernels, args, format);
-    const [rowCount, columnCount, , , values] = args;
-    this.#index = index;
-    this.#values = allocate(Float64Array, valueCount);
-    this.setValues(values);
-    this.rowCount = rowCount;
-    this.columnCount = columnCount;
-    this.entryCount = values.length;
-    this.mirroredCount = mirroredCount;
-    this.storage = storage;
-    this.bytes = index.byteLength + this.#values.byteLength;
+    if (source instanceof PackedMatrix) {
+      [this.#index, this.#values, this.#holders] = [source.#index, source.#values, source.#holders];
+      this.#holders.count++;
+      ({ rowCount: this.rowCount, columnCount: this.columnCount, entryCount: this.entryCount } = source);
+      ({ mirroredCount: this.mirroredCount, storage: this.storage } = source);
+    } else {
+      const args = csrArguments(source);
+      const { index, valueCount, storage, mirroredCount = 0 } = pack(this.#kernels, args, format);
+      const [rowCount, columnCount, , , values] = args;
+      [this.#index, this.#values] = [index, allocate(Float64Array, valueCount)];
+      this.setValues(values);
+      [this.rowCount, this.columnCount, this.entryCount] = [rowCount, columnCount, values.length];
+      [this.mirroredCount, this.storage] = [mirroredCount, storage];
+    }
+    this.bytes = this.#index.byteLength + this.#values.byteLength;
   }
 
   /** y = A x */
@@ -173,8 +181,15 @@ export class PackedMatrix {
    * of its own columns, from the others. Returns whether they have its pattern. If not, its values are lost.
    */
   refill(rows: GivenRows, start: number, end: number, ghosts?: Float64Array): boolean {
-    const arrays = [this.#index, this.#values];
-    return onGlobalRows('packedRefill', arrays, rows, start, end, !ghosts, ghosts ?? NO_GHOSTS);
+    return onGlobalRows(
+      'packedRefill',
+      this.#toChange('overwritten'),
+      rows,
+      start,
+      end,
+      !ghosts,
+      ghosts ?? NO_GHOSTS,
+    );
   }
 
   /** Writes all values, in the order of `toCsr`. */
@@ -184,7 +199,7 @@ export class PackedMatrix {
 
   /** Replaces all values, given in the order of `toCsr`. */
   setValues(values: Float64Array): void {
-    this.#kernels.packedSetValues(this.#execution, this.#index, this.#values, values);
+    this.#kernels.packedSetValues(this.#execution, ...this.#toChange('overwritten'), values);
   }
 
   /**
@@ -193,7 +208,7 @@ export class PackedMatrix {
    * call throws and changes nothing.
    */
   update(count: number, rows: Int32Array, columns: Int32Array, values: Float64Array, add: boolean): number {
-    return this.#kernels.packedUpdate(this.#index, this.#values, count, rows, columns, values, add);
+    return this.#kernels.packedUpdate(...this.#toChange('kept'), count, rows, columns, values, add);
   }
 
   /** Gives 0 where none is stored. `d` has one entry per row, or per row of the leading square. */
@@ -203,10 +218,27 @@ export class PackedMatrix {
 
   /** Keeps the pattern. */
   zero(): void {
-    this.#values.fill(0);
+    this.#toChange('overwritten')[1].fill(0);
   }
 
   scale(alpha: number): void {
-    this.#kernels.packedScale(this.#execution, this.#index, this.#values, alpha);
+    this.#kernels.packedScale(this.#execution, ...this.#toChange('kept'), alpha);
+  }
+
+  /** Frees the values now, unless a copy has them, where the garbage collector would wait. This is its last use. */
+  discard(): void {
+    if (--this.#holders.count === 0) discard(this.#values);
+    this.#holders = { count: Infinity };
+  }
+
+  /** Its arrays, once no copy has them. */
+  #toChange(values: 'kept' | 'overwritten'): Arrays {
+    if (this.#holders.count > 1) {
+      const fresh = allocate(Float64Array, this.#values.length);
+      if (values === 'kept') fresh.set(this.#values);
+      this.#holders.count--;
+      [this.#index, this.#values, this.#holders] = [this.#index.slice(), fresh, { count: 1 }];
+    }
+    return [this.#index, this.#values];
   }
 }

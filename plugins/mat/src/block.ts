@@ -125,7 +125,22 @@ export class Block {
   replace(csr: Csr): void {
     this.#late.take();
     this.columnCount = csr.columnCount;
-    this.#packed = csr.values.length > 0 ? this.#pack(csr) : undefined;
+    this.#keep(csr.values.length > 0 ? this.#pack(csr) : undefined);
+  }
+
+  /** Replaces them by a copy of a matrix of the same shape. */
+  copy(source: PackedMatrix): void {
+    this.#late.take();
+    this.#keep(new PackedMatrix(this.execution, source));
+  }
+
+  dispose(): void {
+    this.#keep(undefined);
+  }
+
+  #keep(packed: PackedMatrix | undefined): void {
+    this.#packed?.discard();
+    this.#packed = packed;
   }
 
   #pack(csr: Csr): PackedMatrix {
@@ -138,7 +153,7 @@ export class Block {
   }
 
   #merge(packed: PackedMatrix, entries: TripletChunk): void {
-    this.#packed = this.#pack(mergeTriplets(packed.toCsr(), [entries], true));
+    this.#keep(this.#pack(mergeTriplets(packed.toCsr(), [entries], true)));
   }
 
   #hasOnlyAFew(): boolean {

@@ -92,6 +92,10 @@ export abstract class Sparse implements MatOperations {
     return [`storage: ${this.own.storage}`];
   }
 
+  dispose(): void {
+    this.storage.own.dispose();
+  }
+
   /** Multiplies by the first block while the ghost values travel, then adds alpha times the second block's product, weighted if need be. */
   #overlapped<Result>(alpha: number, x: Vec, y: Vec, multiplyOwn: () => Result, weights?: Vec): Result {
     const { others, halo, ghostValues } = this.storage;

@@ -1,5 +1,5 @@
 import { ResolventError, type Mat, type PC } from '@resolvent/core';
-import { allocate, Nonzeros, Triangle, vectorKernels, type SumsRequest } from '@resolvent/native';
+import { allocate, discard, Nonzeros, Triangle, vectorKernels, type SumsRequest } from '@resolvent/native';
 
 type Entries = Float64Array;
 
@@ -52,12 +52,14 @@ export class Relaxation {
     this.#omega = settings.omega;
     this.#nonzeros = earlier ? earlier.#nonzeros : new Nonzeros();
     const { count } = this.#nonzeros;
-    const block = this.#nonzeros.keepIn(matrix.getDiagonalBlock());
+    const copy = matrix.getDiagonalBlock();
+    const block = this.#nonzeros.keepIn(copy);
     const kept = count === this.#nonzeros.count ? earlier : undefined;
     this.lower = kept?.lower ?? new Triangle(pc.context.execution, block, 'lower');
     this.upper = kept?.upper ?? new Triangle(pc.context.execution, block, 'upper');
     this.lower.setValues(block, this.weights);
     this.upper.setValues(block, this.weights);
+    discard(copy.rowPointers, copy.columns, copy.values);
   }
 
   sweep(direction: Direction, count: number, b: Entries, x: Entries, zeroGuess: boolean): void {

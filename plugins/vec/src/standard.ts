@@ -1,5 +1,5 @@
 import { defineVec, type Context, type Layout, type VecImplementation } from '@resolvent/core';
-import { allocate, entrywiseKernels, plainVectorKernels, vectorKernels } from '@resolvent/native';
+import { allocate, discard, entrywiseKernels, plainVectorKernels, vectorKernels } from '@resolvent/native';
 
 const zeros = (length: number): Float64Array => allocate(Float64Array, length);
 
@@ -13,7 +13,7 @@ export function standardImplementation(context: Context, { localSize }: Layout):
   if (kernels === plainVectorKernels) return tiny;
   let tuned = tunedByContext.get(context);
   if (!tuned) {
-    tuned = { allocate: zeros, kernels: { ...kernels, ...entrywiseKernels(context.execution) } };
+    tuned = { allocate: zeros, discard, kernels: { ...kernels, ...entrywiseKernels(context.execution) } };
     tunedByContext.set(context, tuned);
   }
   return tuned;

@@ -1,5 +1,5 @@
 import type { Eigenvalue, SingularValueRange, SpectrumEstimates } from '@resolvent/core';
-import { eigenvaluesOf, singularValueRangeOf } from '../support/dense.js';
+import { eigenvaluesOfHessenberg, singularValueRangeOf } from '../support/dense.js';
 import { givens, transform, type Givens } from '../support/givens.js';
 import { length } from '../support/norms.js';
 
@@ -61,7 +61,7 @@ export class Hessenberg implements SpectrumEstimates {
   }
 
   eigenvalues(): Eigenvalue[] {
-    return eigenvaluesOf(this.rows().slice(0, -1));
+    return eigenvaluesOfHessenberg(this.rows().slice(0, -1));
   }
 
   singularValues(): SingularValueRange {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Eigenvalue, SingularValueRange } from '@resolvent/core';
 import type * as MlMatrix from 'ml-matrix';
+import { hessenbergEigenvalues } from './francis.js';
 
 /** Small dense matrices. Most solves need none, so the library is loaded on first use. */
 export const dense = (): typeof MlMatrix => createRequire(import.meta.url)('ml-matrix');
@@ -32,6 +33,15 @@ export function eigenpairsOf(matrix: number[][]): Eigenpair[] {
 
 export function eigenvaluesOf(matrix: number[][]): Eigenvalue[] {
   return eigenpairsOf(matrix).map(({ real, imaginary }) => ({ real, imaginary }));
+}
+
+export function eigenvaluesOfHessenberg(matrix: number[][]): Eigenvalue[] {
+  const { rows, size = NaN } = normalized(matrix) ?? {};
+  if (!rows) return matrix.map(() => ({ real: NaN, imaginary: NaN }));
+  return hessenbergEigenvalues(rows).map(({ real, imaginary }) => ({
+    real: size * real,
+    imaginary: size * imaginary,
+  }));
 }
 
 export function singularValueRangeOf(matrix: number[][]): SingularValueRange {

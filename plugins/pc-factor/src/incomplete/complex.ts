@@ -13,6 +13,7 @@ export function complexIlu({ pc, settings, order }: IncompleteRequest): PCMethod
   assertOneRank(pc);
   const { levels, fill, diagonalFill = false, shiftType = 'none', zeropivot } = settings;
   const lacking = {
+    blocks: settings.blocks > 1,
     shift_type: shiftType !== 'none',
     drop_tolerance: settings.dropTolerance !== undefined,
     nonzeros_along_diagonal: settings.nonzerosAlongDiagonal !== undefined,

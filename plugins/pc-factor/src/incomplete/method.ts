@@ -1,4 +1,4 @@
-import { ResolventError, type Csr, type PCMethod, type Vec } from '@resolvent/core';
+import { evenShare, ResolventError, type Csr, type PCMethod, type Vec } from '@resolvent/core';
 import {
   discard,
   incompleteKernels as kernels,
@@ -54,11 +54,12 @@ export class IncompleteMethod implements PCMethod {
   setUp({ samePattern }: { readonly samePattern: boolean }): void {
     const { pc, settings } = this.request;
     const { log, execution } = pc.context;
-    const given = pc.matrix.getDiagonalBlock(samePattern ? this.#copy : undefined);
-    this.#copy = samePattern && !settings.inPlace ? given : undefined;
+    const given = this.#read(samePattern ? this.#copy : undefined);
+    this.#copy = samePattern && !settings.inPlace && settings.blocks === 1 ? given : undefined;
     if (!this.#chosen || !(samePattern || settings.reuseOrdering))
       this.#chosen = this.#chooseNumbering(given);
     if (!samePattern || (this.#thresholds && !this.#pattern)) {
+      this.dispose();
       this.#pattern = this.#solves = undefined;
       this.#numbering = this.#chosen;
     }
@@ -101,6 +102,22 @@ export class IncompleteMethod implements PCMethod {
     return this.#description;
   }
 
+  dispose(): void {
+    this.#solves?.discard();
+  }
+
+  /** A copy of what is to be factored, in the arrays of an earlier one if that is given. */
+  #read(earlier?: Csr): Csr {
+    const { pc, settings } = this.request;
+    const whole = pc.matrix.getDiagonalBlock(earlier);
+    const { blockSize } = pc.matrix.rowLayout;
+    const nodes = whole.rowCount / blockSize;
+    const length = Math.min(settings.blocks, nodes);
+    if (length <= 1) return whole;
+    const ends = Int32Array.from({ length }, (_, k) => blockSize * evenShare(nodes, length, k).end);
+    return kernels.keepDiagonalBlocks(whole, ends);
+  }
+
   #chooseNumbering(matrix: Csr): Numbering {
     const tolerance = this.request.settings.nonzerosAlongDiagonal;
     const columns = tolerance === undefined ? undefined : kernels.largeDiagonalOrder(matrix, tolerance);
@@ -124,13 +141,14 @@ export class IncompleteMethod implements PCMethod {
 
   #factor(matrix: Csr, pattern: Pattern | undefined): { factors: IncompleteFactors; rule: PivotRule } {
     const { pc, settings } = this.request;
+    const { execution } = pc.context;
     let attempts = 0;
     return factorWithShifts(this.#shiftType, settings, (rule) => {
-      if (pattern) return kernels.factorOnPattern(matrix, pattern, rule);
+      if (pattern) return kernels.factorOnPattern(execution, matrix, pattern, rule);
       if (this.#thresholds) return kernels.factorByThreshold(matrix, this.#thresholds, rule);
       // Without fill the factors overwrite this copy of the matrix, so another attempt needs another.
-      const copy = attempts++ === 0 ? matrix : this.#prepare(pc.matrix.getDiagonalBlock());
-      return kernels.factorOnPattern(copy, undefined, rule);
+      const copy = attempts++ === 0 ? matrix : this.#prepare(this.#read());
+      return kernels.factorOnPattern(execution, copy, undefined, rule);
     });
   }
 

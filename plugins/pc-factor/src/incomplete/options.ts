@@ -17,6 +17,12 @@ export const iccOptions = declareOptions({
     min: 0,
     help: 'The expected entries of the factors over those of the matrix. It only sizes the first allocation',
   },
+  blocks: {
+    type: 'integer',
+    default: 1,
+    min: 1,
+    help: 'Factor only this many equal diagonal blocks, as bjacobi on as many ranks would, so that threads can take one each',
+  },
   reuseOrdering,
   reuseFill: {
     type: 'boolean',

@@ -84,6 +84,11 @@ export class Solves {
     this.#backward(this.#rightRoots, b, x);
   }
 
+  discard(): void {
+    this.#lower.discard();
+    this.#upper?.discard();
+  }
+
   #backward(weights: Entries, b: Entries, x: Entries, sums?: SumsRequest): void {
     if (this.#upper) this.#upper.solve(weights, b, x, sums);
     else this.#lower.solveTransposed(weights, b, x, sums);

@@ -1,0 +1,49 @@
+// A std::vector for the large work arrays of a kernel.
+#pragma once
+
+#include <new>
+#include <vector>
+
+#include "support/arrays.h"
+
+namespace resolvent {
+
+// Whole huge pages, which go back to the system when freed. The C library would keep small ones.
+template <class T>
+struct ScratchAllocator {
+  using value_type = T;
+  static constexpr size_t kHugePage = size_t{2} << 20;
+
+  ScratchAllocator() = default;
+  template <class Other>
+  ScratchAllocator(const ScratchAllocator<Other>&) {}
+  bool operator==(const ScratchAllocator&) const = default;
+
+  T* allocate(size_t count) {
+    const size_t bytes = largeBytes(count);
+    if (bytes == 0) return std::allocator<T>().allocate(count);
+    void* memory = ::operator new(bytes, std::align_val_t{kHugePage});
+    adviseHugePages(memory, bytes);
+    return static_cast<T*>(memory);
+  }
+
+  void deallocate(T* memory, size_t count) {
+    const size_t bytes = largeBytes(count);
+    if (bytes == 0) return std::allocator<T>().deallocate(memory, count);
+    discardPages(memory, bytes);
+    ::operator delete(memory, std::align_val_t{kHugePage});
+  }
+
+ private:
+  // 0 for a small array.
+  static size_t largeBytes(size_t count) {
+    return (count * sizeof(T) + kHugePage / 2) / kHugePage == 0
+               ? 0
+               : (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
+  }
+};
+
+template <class T>
+using Scratch = std::vector<T, ScratchAllocator<T>>;
+
+}  // namespace resolvent
