@@ -65,15 +65,19 @@ async function runAllTests() {
   await runTests([join(root, 'test/support/reruns.js')], { parallel: false });
 }
 
-async function build() {
-  if (!(await check('build', 'node scripts/build.js bundles addons'))) return false;
-  return !installSystemPackages() || check('build with the new packages', 'node scripts/build.js addons');
+/** Debian's packages arrive while the steps that need none of them run. */
+async function buildAndCheck(checks) {
+  const installing = installSystemPackages();
+  const isBundled = await check('bundles', 'node scripts/build.js bundles');
+  const checking = isBundled ? Promise.all(checks.map((name) => check(name, CHECKS[name]))) : undefined;
+  await installing;
+  const isBuilt = isBundled && (await check('addons', 'node scripts/build.js addons'));
+  await checking;
+  return isBuilt;
 }
 
 const named = process.argv.slice(2).map((path) => resolve(process.env.INIT_CWD ?? '', path));
-if (await build()) {
-  const checks = named.length > 0 ? ['types'] : Object.keys(CHECKS);
-  await Promise.all(checks.map((name) => check(name, CHECKS[name])));
+if (await buildAndCheck(named.length > 0 ? ['types'] : Object.keys(CHECKS))) {
   // Files run side by side, so idle threads must give up their cores.
   process.env.OMP_WAIT_POLICY ??= 'passive';
   process.execArgv.push(...settings['node-option'].map((option) => `--${option}`));

@@ -20,7 +20,7 @@ describe('The set-up of npm test', () => {
       writeFileSync(log, '');
       process.getuid = () => ${uid};
       const tool = (there, ...packages) => ({ packages, isPresent: () => there });
-      console.log(installSystemPackages({ a: tool(true, 'a'), b: tool(false, 'b', 'c'), d: tool(false, 'c') }));
+      console.log(await installSystemPackages({ a: tool(true, 'a'), b: tool(false, 'b', 'c'), d: tool(false, 'c') }));
       console.log(readFileSync(log, 'utf8'));`;
     return runNode(['--input-type=module', '-e', program], { env: { PATH: bin } }).stdout;
   }

@@ -5,18 +5,16 @@ import { example } from './commands/example.js';
 import { info } from './commands/info.js';
 import { solve } from './commands/solve.js';
 import { types } from './commands/types.js';
-import authorsList from './commands/lists/authors.js';
-import packagingList from './commands/lists/packaging.js';
-import directList from './commands/lists/direct.js';
-import hypreList from './commands/lists/hypre.js';
-import embeddingList from './commands/lists/embedding.js';
-import profilingList from './commands/lists/profiling.js';
-import picturesList from './commands/lists/pictures.js';
+import { newPlugin } from './commands/new-plugin.js';
+import { buildAddons } from './commands/build-addons.js';
+import { doctor } from './commands/doctor.js';
+import { includeDir } from './commands/include-dir.js';
+import { check } from './commands/check.js';
+import { streams } from './commands/streams.js';
 import bddcList from './commands/lists/bddc.js';
-import tuneList from './commands/lists/tune.js';
+import { tune } from './commands/tune.js';
 import chemistryList from './commands/lists/chemistry.js';
 import octaveList from './commands/lists/octave.js';
-import adaptiveList from './commands/lists/adaptive.js';
 
 const commands: readonly Command[] = [
   solve,
@@ -24,18 +22,18 @@ const commands: readonly Command[] = [
   convert,
   example,
   types,
-  ...authorsList,
-  ...packagingList,
-  ...directList,
-  ...hypreList,
-  ...embeddingList,
-  ...profilingList,
-  ...picturesList,
+  newPlugin,
+  doctor,
+  buildAddons,
+
+  includeDir,
+  check,
+  streams,
+
   ...bddcList,
-  ...tuneList,
+  tune,
   ...chemistryList,
   ...octaveList,
-  ...adaptiveList,
 ];
 
 const USAGE = `Usage: resolvent COMMAND [OPTIONS]

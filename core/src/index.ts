@@ -340,15 +340,48 @@ export {
 
 export { defineTool, type ToolType } from './context/tool.js';
 export { outlineOf, type DeferredPlugin, type PluginOutline } from '@resolvent/registry';
-export * from './exports/authors.js';
-export * from './exports/packaging.js';
-export * from './exports/direct.js';
-export * from './exports/hypre.js';
-export * from './exports/embedding.js';
-export * from './exports/profiling.js';
-export * from './exports/pictures.js';
+export { API_VERSION } from '@resolvent/registry';
+export { defineFactorPackage, type SingularValueDecomposition } from './factor/kinds.js';
+export type { Factored, FactorPhases, FactorSolve, FactorStatistics, PivotFailure } from './factor/phases.js';
+export { describeSettings } from './description.js';
+export { isUnderLauncher, mpiHandleOf, type HostComm } from './comm/world.js';
+export { planThreads } from './context/threads.js';
+export type { RunningTool } from './context/tool.js';
+export { counted, formatTable } from './format.js';
+export { PROFILE, type ProfileService } from './log/profile.js';
+export type {
+  EventRecord,
+  EventTotals,
+  Measures,
+  ObjectRecord,
+  StageRecord,
+  TypeRecord,
+} from './log/record.js';
+export type { LogObserver, Operand } from './log/span.js';
+export { parseTarget } from './viewer/target.js';
+export {
+  watchSolves,
+  type SolveWatch,
+  type SolveWatcher,
+  type WatchedResult,
+  type WatchedSolver,
+  type WatchedStep,
+} from './context/watchers.js';
+export type {
+  Figure,
+  FigureAxis,
+  FigureFrame,
+  FigureSeries,
+  FigureShape,
+  TracePoint,
+} from './viewer/figure.js';
+export { RUN_JOURNAL, type Markup, type RunJournal, type RunRenderer } from './viewer/journal.js';
 export * from './exports/bddc.js';
-export * from './exports/tune.js';
 export * from './exports/chemistry.js';
 export * from './exports/octave.js';
-export * from './exports/adaptive.js';
+export {
+  adaptationOptions,
+  type Adaptation,
+  type AdaptationSettings,
+  type Interpolations,
+} from './pc/transfers.js';

@@ -54,8 +54,7 @@ export const TOOLS = {
   mpi: {
     packages: ['libopenmpi-dev', 'openmpi-bin'],
     isPresent: () =>
-      succeeds('mpiexec', '--version') &&
-      existsSync(new URL('../../native/addons/mpi.node', import.meta.url)),
+      succeeds('mpiexec', '--version') && succeeds('mpicc', '-E', '-include', 'mpi.h', '-xc', '/dev/null'),
   },
 };
 

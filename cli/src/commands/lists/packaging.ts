@@ -1,5 +1,0 @@
-import { buildAddons } from '../build-addons.js';
-import type { Command } from '../command.js';
-import { doctor } from '../doctor.js';
-
-export default [doctor, buildAddons] as Command[];

@@ -1,3 +1,0 @@
-import { tune } from '../tune.js';
-
-export default [tune];

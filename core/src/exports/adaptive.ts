@@ -1,6 +1,0 @@
-export {
-  adaptationOptions,
-  type Adaptation,
-  type AdaptationSettings,
-  type Interpolations,
-} from '../pc/transfers.js';

@@ -1,1 +1,0 @@
-export { API_VERSION } from '@resolvent/registry';

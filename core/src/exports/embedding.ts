@@ -1,2 +1,0 @@
-export { isUnderLauncher, mpiHandleOf, type HostComm } from '../comm/world.js';
-export { planThreads } from '../context/threads.js';

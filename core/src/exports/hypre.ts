@@ -1,1 +1,0 @@
-export { describeSettings } from '../description.js';

@@ -1,1 +1,0 @@
-export { tune } from '../tune.js';
