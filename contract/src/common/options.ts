@@ -63,8 +63,8 @@ function watchReads(context: Context, type: TypeDefinition): Set<PropertyKey> {
 function tryOut(trial: Trial, settings: object): void {
   try {
     const { object, use } = trial.specimen(settings);
-    using _made = object;
     use();
+    object.dispose();
   } catch (error) {
     const isDeliberate = /^(?!ERR_|INVALID_PLUGIN)./.test(codeOf(error) ?? '');
     if (!isDeliberate && !(error instanceof Breach)) throw error;
