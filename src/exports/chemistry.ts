@@ -1,1 +1,1 @@
-export {};
+export { loadMechanism } from '../load-mechanism.js';
