@@ -1,1 +1,1 @@
-export {};
+export { startEngine } from '../start-engine.js';

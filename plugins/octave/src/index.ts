@@ -1,3 +1,20 @@
-import { definePlugin } from '@resolvent/core';
+import { definePlugin, type Context } from '@resolvent/core';
+import { scriptFolder } from './connection.js';
+import { Engine, type EngineSettings } from './engine.js';
+import type { EngineError } from './errors.js';
 
-export default definePlugin({ name: '@resolvent/octave' });
+export type { Engine, EngineError, EngineSettings };
+
+/** The service `engines`. */
+export interface Engines {
+  /** Holds resolventSolve.m. */
+  readonly scriptFolder: string;
+  start(settings?: EngineSettings): Engine;
+}
+
+const engines = (context: Context): Engines => ({
+  scriptFolder: scriptFolder(),
+  start: (settings = {}) => context.own(new Engine(context, settings)),
+});
+
+export default definePlugin({ name: '@resolvent/octave', services: { engines } });

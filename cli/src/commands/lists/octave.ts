@@ -1,3 +1,4 @@
 import type { Command } from '../command.js';
+import { octaveDir, octaveSolve } from '../octave.js';
 
-export default [] as Command[];
+export default [octaveDir, octaveSolve] as Command[];

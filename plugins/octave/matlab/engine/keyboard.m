@@ -1,0 +1,4 @@
+function varargout = keyboard(varargin)
+% Takes the place of the built-in function, which would prompt for ever.
+  error('resolvent:noInput', 'keyboard needs a person at a terminal, and an engine has none.');
+end
