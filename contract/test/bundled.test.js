@@ -10,9 +10,20 @@ const range = (count, first = 0) => Array.from({ length: count }, (_, k) => firs
 /** A type that is built from the kit's matrix. */
 const of = (more) => ({ settings: ({ matrix }) => ({ matrix, ...more }) });
 
+/** A solver for subdomain matrices. */
+const unassembled = { operator: ({ matrix }) => matrix.convert('is') };
+
 const ksp = {
   cg: { variants: [{ singleReduction: true }], dormant: ['symmetry'] },
   dgmres: { variants: [{ restart: 4 }] },
+  fetidp: {
+    ...unassembled,
+    settings: { pc: { type: 'none' } },
+    waive: {
+      limit: 'On one rank there is no interface to iterate on.',
+      options: 'Likewise: they concern the interface.',
+    },
+  },
   gltr: { dormant: ['maxLanczosIts'] },
   shell: {
     settings: {
@@ -31,6 +42,7 @@ const ksp = {
 };
 
 const pc = {
+  bddc: { ...unassembled, waive: { options: 'Most concern the interface, and on one rank there is none.' } },
   cholesky: { serial: true },
   composite: { settings: { members: [{ type: 'jacobi' }, { type: 'sor' }] } },
   fieldsplit: {

@@ -157,15 +157,6 @@ function checkAssembly(trial: Trial, A: Mat): void {
     'The entries that every rank added were not summed',
   );
 
-  if (A.entryCount !== undefined) {
-    A.newEntries = 'ignore';
-    const { entryCount } = A;
-    trial.expect(
-      insert(A, wider).assemble().entryCount === entryCount,
-      'assemble kept entries outside the pattern, though it was given "refuse".',
-    );
-    A.newEntries = 'allow';
-  }
   const count = (): number => (A.has('getRows') ? A.comm.sum(A.getRows().values.length) : 0);
   const [version, before] = [A.patternVersion, count()];
   if (trial.unlessRefused(() => insert(A, wider).assemble())) {
@@ -181,6 +172,17 @@ function checkAssembly(trial: Trial, A: Mat): void {
   A.setRows(rows);
   rows.values.fill(NaN);
   expectEquals(trial, A, first, 'It is not what setRows gave it, and then changed in its own arrays');
+}
+
+function checkFixedPattern(trial: Trial, A: Mat): void {
+  const { entryCount } = A;
+  A.newEntries = 'ignore';
+  trial.unlessRefused(() =>
+    trial.expect(
+      insert(A, entriesFor(A, 2, 2)).assemble().entryCount === entryCount,
+      'assemble kept entries outside the pattern, though it was given "refuse".',
+    ),
+  );
 }
 
 function checkUpdates(trial: Trial): void {
@@ -235,7 +237,9 @@ export const matContract: KindContract = {
         'setValue must heed its mode. assemble and setRows return whether the pattern changed, which tells preconditioners to redo their symbolic work.',
       check(trial) {
         const A = matrixOf(trial);
-        if (takesEntries(A)) checkAssembly(trial, A);
+        if (!takesEntries(A)) return;
+        checkAssembly(trial, A);
+        checkFixedPattern(trial, matrixOf(trial));
       },
     },
     {
