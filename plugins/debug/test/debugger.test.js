@@ -52,6 +52,12 @@ describe('The debugger options', () => {
     expect(stderr).to.match(/met an error: ResolventError[^]*Vec.getValue/);
   });
 
+  it('warns of ranks that nothing would hold', () => {
+    expect(withContext('-debugger_ranks 0', () => {}).warnings).to.include(
+      'no effect without -start_in_debugger',
+    );
+  });
+
   it('refuses a rank that is not there, a native debugger, and a port that is taken', async () => {
     const refuses = (options, part) =>
       expectError(() => withContext(options, () => {}), 'INVALID_OPTION', part);
