@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { declareOptions, reportFailure, ResolventError, tune as race, type Context } from 'resolvent';
 import { withContext } from '../support/context.js';
@@ -30,10 +30,21 @@ function defaultOutput({ comm }: Context, matrix: string): string {
   return file;
 }
 
+/** Collective. */
+function assertSpared({ comm }: Context, inputs: readonly (string | undefined)[], output: string): void {
+  const isOutput = (input = ''): boolean => existsSync(input) && realpathSync(input) === realpathSync(output);
+  if (comm.any(existsSync(output) && inputs.some(isOutput)))
+    throw new ResolventError(
+      'FILE_ACCESS',
+      `-o ${output} would put the options in place of the system. Name another file.`,
+    );
+}
+
 function tuneFile(context: Context): void {
   const { f, rhs, o } = context.readOptions(options);
   const source = matrixFile(context, f, 'tune A.mtx');
   const file = o ?? defaultOutput(context, source);
+  assertSpared(context, [source, rhs], file);
   assertWritable(context, file, 'ascii');
   const [A, b] = readSystem(context, source, rhs);
   const tuning = race(A, { rhs: rhs === undefined ? undefined : b, file, errorIfNotConverged: false });

@@ -14,8 +14,8 @@ export interface Candidate {
 /** Every method is to stop on the same test. */
 const TRUE_NORM = '-ksp_norm_type unpreconditioned';
 
-/** Up to this size a factorisation is quick, and its time bounds all other trials. */
-const FACTOR_FIRST_UP_TO = 20_000;
+/** Up to this size a factorisation is quick even if it fills in completely, and its time bounds all other trials. */
+const FACTOR_FIRST_UP_TO = 1000;
 
 export const prefixed = (prefix: string, options: string): string =>
   options.replace(/(?<=^| )-(?=[a-z])/g, `-${prefix}`);
@@ -43,8 +43,8 @@ function factorisations(A: Mat, { isSymmetric }: MatrixTraits): Candidate[] {
   );
 }
 
-function incompleteFactorisations({ mayBeDefinite, zerosOnDiagonal }: MatrixTraits): string[] {
-  if (mayBeDefinite) return ['-pc_type icc', '-pc_type icc -pc_factor_levels 1'];
+function incompleteFactorisations({ isSymmetric, mayBeDefinite, zerosOnDiagonal }: MatrixTraits): string[] {
+  if (isSymmetric && mayBeDefinite) return ['-pc_type icc', '-pc_type icc -pc_factor_levels 1'];
   const ilu = `-pc_type ilu${zerosOnDiagonal > 0 ? ' -pc_factor_nonzeros_along_diagonal -pc_factor_shift_type nonzero' : ''}`;
   return [ilu, `${ilu} -pc_factor_levels 1`, `${ilu} -pc_factor_drop_tolerance 1e-4,0.1,100`];
 }
@@ -72,18 +72,19 @@ export function preconditionersFor(A: Mat, traits: MatrixTraits): Candidate[] {
     mayBeCostly: true,
   }));
   const none = { spellings: ['-pc_type none'] };
-  if (!traits.isStored) return [none, { spellings: ['-pc_type jacobi'] }, ...others];
+  if (!traits.isStored)
+    return [none, ...(A.has('getDiagonal') ? [{ spellings: ['-pc_type jacobi'] }] : []), ...others];
   const [direct, approximate] = [factorisations(A, traits), [...approximations(A, traits), ...others, none]];
   return traits.size <= FACTOR_FIRST_UP_TO ? [...direct, ...approximate] : [...approximate, ...direct];
 }
 
 /** The first is the one that tries all the preconditioners. */
-export function methodsFor(A: Mat, { isSymmetric, mayBeDefinite }: MatrixTraits): Candidate[] {
+export function methodsFor(A: Mat, { isSymmetric, isHermitian, mayBeDefinite }: MatrixTraits): Candidate[] {
   const ours = [
     ...(mayBeDefinite ? ['cg'] : []),
     'gmres',
     'bcgs',
-    ...(isSymmetric ? ['minres'] : ['bcgsl']),
+    ...(isSymmetric || isHermitian ? ['minres'] : ['bcgsl']),
     ...(mayBeDefinite ? [] : ['gmres -ksp_gmres_restart 100']),
   ];
   return [...ours, ...thirdParty(A, 'ksp').map(({ name }) => name)].map((type) => ({

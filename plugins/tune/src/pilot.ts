@@ -3,8 +3,13 @@ import { messageOf, widthOf, type Csr, type Mat } from '@resolvent/core';
 import { withSolver } from './trial.js';
 
 const TINY = 64;
-const FIRST_SAMPLE = 2000;
 const GROWTH = 4;
+/** A set-up of fewer seconds is cheap enough to run at will, and so short that one pause could spoil its time. */
+const SHORT = 0.05;
+/** The share of its allowance that a longer sample may take, to confirm a bad forecast. */
+const AFFORDABLE = 1 / 2;
+/** That of a factorisation which fills in completely. A steeper rise is noise. */
+const STEEPEST = 3;
 
 /** A breadth-first order. Its first rows form a ball, which has the dimension of the whole, as a slab would not. */
 function ballOrder({ rowCount, rowPointers, columns }: Csr): Int32Array {
@@ -17,6 +22,12 @@ function ballOrder({ rowCount, rowPointers, columns }: Csr): Int32Array {
       if (!isSeen[columns[k]]) isSeen[(order[count++] = columns[k])] = 1;
   }
   return order;
+}
+
+function setUpSeconds(A: Mat, options: string): number {
+  const began = A.context.log.clock();
+  withSolver(A, options, {}, (ksp) => ksp.setUp());
+  return A.comm.max(A.context.log.clock() - began);
 }
 
 /** Stand-ins for one matrix: positive definite ones, with the pattern of a part of it. */
@@ -41,24 +52,26 @@ export class Pilot {
 
   /** Collective. The seconds that the set-up would take, from a power law. It stops once they pass `allowance`. */
   forecast(options: string, allowance: number): number {
-    const { comm, rowCount, context } = this.A;
+    const { rowCount } = this.A;
     let [forecast, before] = [0, Infinity];
     const sizes = [];
-    for (let size = rowCount / GROWTH; size >= FIRST_SAMPLE; size /= GROWTH) sizes.unshift(size);
+    for (let size = rowCount / GROWTH; size >= TINY; size /= GROWTH) sizes.unshift(size);
     for (const size of sizes) {
       const sample = this.#kept(size, () => this.#sample(size / rowCount));
-      const began = context.log.clock();
+      let seconds: number;
       try {
-        withSolver(sample, options, {}, (ksp) => ksp.setUp());
+        seconds = setUpSeconds(sample, options);
+        if (seconds < SHORT) seconds = Math.min(seconds, setUpSeconds(sample, options));
       } catch {
         // The trial itself will show the fault, if the matrix has it too.
         return forecast;
       }
-      const seconds = comm.max(context.log.clock() - began);
-      const power = Math.max(1, Math.log(seconds / before) / Math.log(GROWTH));
+      const growth = Math.log(seconds / before) / Math.log(GROWTH);
+      const power = Math.min(Math.max(1, growth), STEEPEST);
       [forecast, before] = [seconds * (rowCount / size) ** power, seconds];
-      // The time of a very short set-up says little.
-      if (forecast > allowance && seconds > Math.min(0.02, allowance / GROWTH)) break;
+      // A time that hardly grows is overhead, and says nothing of the whole.
+      const isTrend = growth > 0.5 && seconds * GROWTH ** power > Math.max(SHORT, AFFORDABLE * allowance);
+      if (seconds > allowance || (isTrend && forecast > allowance)) break;
     }
     return forecast;
   }
@@ -106,7 +119,8 @@ export class Pilot {
       for (let i = 0; i < size; i++) {
         for (let k = block.rowPointers[order[i]]; k < block.rowPointers[order[i] + 1]; k++) {
           const j = places[block.columns[k]];
-          if (j < i) join(first + i, first + j);
+          // Both triangles, since an unsymmetric pattern fills in much as its union with its transpose does.
+          if (j < size && j !== i) join(first + i, first + j);
         }
       }
     });

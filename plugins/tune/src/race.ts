@@ -11,8 +11,11 @@ const SHARE = 1 / 4;
 /** So many preconditioners meet the other methods, and so many solvers are timed again, so many times. */
 const [HEATS, FINALISTS, REPEATS] = [2, 4, 2];
 
-/** So is any other that takes less than this share of the time left. */
+/** Any other solver is timed again if it takes less than this share of the time left. */
 const CHEAP = 1 / 50;
+
+/** A set-up that takes this many times its allowance was misjudged, and not just unlucky. */
+const OVERRUN = 4;
 
 const RANKS: readonly TrialOutcome[] = ['solved', 'dropped', 'failed', 'skipped'];
 
@@ -30,6 +33,8 @@ export class Race {
   readonly #preconditioners = new Map<string, Candidate>();
   readonly #pilot: Pilot;
   #end: number;
+  /** By how much a factorisation that overran had been underrated. The others fill in alike. */
+  #surprise = 1;
 
   constructor(
     private readonly A: Mat,
@@ -43,14 +48,14 @@ export class Race {
 
   /** The trials, best first. */
   run(traits: MatrixTraits): Trial[] {
-    using _ = this.#pilot;
     const [first, ...others] = methodsFor(this.A, traits);
     const preconditioners = preconditionersFor(this.A, traits);
     for (const pc of preconditioners)
       this.#enter(pc.isDirect ? { spellings: ['-ksp_type preonly'] } : first, pc);
 
-    const leaders = this.#ranked().flatMap(({ options, outcome }) =>
-      outcome === 'skipped' ? [] : (this.#preconditioners.get(options) ?? []),
+    // One that was skipped, or threw, would do no better with another method.
+    const leaders = this.#ranked().flatMap(({ options, iterations }) =>
+      iterations === undefined ? [] : (this.#preconditioners.get(options) ?? []),
     );
     for (const pc of leaders.slice(0, HEATS)) for (const method of others) this.#enter(method, pc);
 
@@ -64,6 +69,10 @@ export class Race {
         this.#repeat(trial, this.#left() * (place < FINALISTS ? 1 : CHEAP));
     }
     return this.#ranked();
+  }
+
+  [Symbol.dispose](): void {
+    this.#pilot[Symbol.dispose]();
   }
 
   #ranked(): Trial[] {
@@ -95,11 +104,15 @@ export class Race {
         : Math.min(this.#left(), PATIENCE.factor * best + PATIENCE.seconds);
     // A factorisation that fits in the time at all is better than no solver.
     const room = best === undefined && pc.isDirect ? this.#left() : allowance;
-    const forecast = pc.mayBeCostly ? this.#pilot.forecast(options, room) : 0;
+    const surprise = pc.isDirect ? this.#surprise : 1;
+    const forecast = pc.mayBeCostly ? surprise * this.#pilot.forecast(options, room / surprise) : 0;
     if (forecast > room)
       return skip(options, `its set-up would take about ${Number(forecast.toPrecision(2))} s`);
     if (!pc.isDirect) this.#preconditioners.set(options, pc);
     this.#run(options, room);
+    const { setUpSeconds = 0 } = this.#trials.get(options) ?? {};
+    if (pc.isDirect && forecast > 0 && setUpSeconds > OVERRUN * room)
+      this.#surprise *= setUpSeconds / forecast;
   }
 
   /** Finds the first spelling that runs. This takes nothing from the budget, since it may have to compile an addon. */

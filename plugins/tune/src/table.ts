@@ -7,12 +7,19 @@ export function traitsInWords({
   size,
   isStored,
   isSymmetric,
+  isHermitian,
   mayBeDefinite,
   zerosOnDiagonal,
 }: MatrixTraits): string {
   return [
     `${size} rows`,
-    isSymmetric ? 'symmetric' : 'not symmetric',
+    isHermitian
+      ? 'Hermitian'
+      : isSymmetric
+        ? 'symmetric'
+        : isStored
+          ? 'not symmetric'
+          : 'not declared symmetric',
     ...(isStored ? [] : ['known only by its products']),
     ...(isStored && mayBeDefinite ? ['positive diagonal'] : []),
     ...(zerosOnDiagonal > 0 ? [`${zerosOnDiagonal} zeros on the diagonal`] : []),

@@ -8,7 +8,7 @@ import {
 } from '@resolvent/core';
 import { Race } from './race.js';
 import { tableOf, traitsInWords } from './table.js';
-import { traitsOf, type MatrixTraits } from './traits.js';
+import { probeFor, traitsOf, type MatrixTraits } from './traits.js';
 import type { Trial } from './trial.js';
 
 const tuneOptions = {
@@ -61,10 +61,7 @@ function rightHandSide(A: Mat, given: Vec | undefined): Vec {
   if (given !== undefined) Vec.arrayOf(given, A.rowLayout, 'The right-hand side', A.scalar);
   const b = given?.clone() ?? A.createVec();
   if (!given) {
-    using x = b.duplicate();
-    // Entries of both signs reach every part of the spectrum, and depend on the global index alone.
-    const first = x.ownership.start * (x.array.length / x.localSize);
-    x.array.forEach((_, k, entries) => (entries[k] = Math.sin((first + k + 1) ** 1.5)));
+    using x = probeFor(A);
     A.mult(x, b);
   }
   const norm = b.norm();
@@ -94,7 +91,8 @@ export const tune: Tuner = (A, settings = {}) => {
   const { budget, rtol, errorIfNotConverged } = A.context.readSettings(tuneOptions, { layers: [layer] });
   using b = rightHandSide(A, rhs);
   const traits = traitsOf(A);
-  const trials = new Race(A, b, rtol, budget).run(traits);
+  using race = new Race(A, b, rtol, budget);
+  const trials = race.run(traits);
 
   const options = trials[0]?.outcome === 'solved' ? `${trials[0].options} -ksp_rtol ${rtol}` : undefined;
   const message = options

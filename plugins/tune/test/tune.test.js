@@ -26,6 +26,13 @@ const SYSTEMS = {
 const trialOf = ({ trials }, text) => trials.find(({ options }) => options.includes(text));
 const pcPlugin = (name, method) => ({ name, types: [{ kind: 'pc', name, create: method }] });
 
+/** Gives the context a clock that the load of the machine does not move. Returns the way to let seconds pass. */
+function stopClock(context) {
+  let now = 0;
+  context.log.clock = () => (now += 1e-6);
+  return (seconds) => (now += seconds);
+}
+
 describeOnRanks(import.meta.url, 'tune', () => {
   for (const [name, rows] of Object.entries(SYSTEMS)) {
     it(`finds options that solve a matrix that is ${name}`, () => {
@@ -48,6 +55,19 @@ describeOnRanks(import.meta.url, 'tune', () => {
     });
   }
 
+  it('gives CG to a complex matrix only if it is Hermitian, with a positive diagonal', () => {
+    withContext({}, (context) => {
+      const race = (diagonal, below, budget) => {
+        const A = context.createMat({ rows: 2, scalar: 'complex' });
+        if (context.comm.rank === 0) A.setValues([0, 1], [0, 1], [diagonal, 0, 1, 1, 1, below, diagonal, 0]);
+        return tune(A.assemble(), { budget, errorIfNotConverged: false });
+      };
+      expect(trialOf(race(3, -1, 30), '-ksp_type cg').outcome).to.equal('solved');
+      expect(race(-3, -1, 1e-9).traits).to.include({ isHermitian: true, mayBeDefinite: false });
+      expect(race(3, 1, 1e-9).traits).to.include({ isHermitian: false, mayBeDefinite: false });
+    });
+  });
+
   it('throws the record if nothing solves', () => {
     withContext({}, (context) => {
       const A = matFrom(context, [
@@ -67,16 +87,17 @@ describe('tune, among the solvers of others', () => {
       norms: { left: ['preconditioned'] },
       create: () => ({ solve: (run) => run.start(1) ?? run.step(0) }),
     };
+    let pass;
     const plugins = [
       { name: 'lies', types: [liar] },
       pcPlugin('faithful', () => ({ apply: (x, y) => y.copyFrom(x) })),
       pcPlugin('broken', () => ({ apply: () => null.explode })),
       pcPlugin('sluggish', () => ({
-        apply: (x, y) =>
-          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, x.size > 64 ? 50 : 0) && y.copyFrom(x),
+        apply: (x, y) => pass(x.size > 64 ? 0.05 : 0) && y.copyFrom(x),
       })),
     ];
     withContext({ plugins, options: '-pc_type unheard_of' }, (context) => {
+      pass = stopClock(context);
       const tuning = tune(matFrom(context, secondDifference(90)));
       expect(trialOf(tuning, 'faithful').iterations).to.be.above(0);
       expect(trialOf(tuning, 'liar').outcome).to.equal('failed');
@@ -86,22 +107,51 @@ describe('tune, among the solvers of others', () => {
     });
   });
 
-  it('never starts a set-up that its samples show to be too long', () => {
+  /**
+   * Races a PC whose set-up takes `cost(rows)` seconds. Gives its trial, and the sizes that it met. A budget that
+   * it uses up spares the test the factorisations.
+   */
+  function raceCostly(side, cost, budget) {
     const sizes = [];
-    // Its clock runs a second for each row.
-    const costly = pcPlugin('costly', ({ context, matrix }) => ({
+    let pass, trial;
+    const costly = pcPlugin('costly', ({ matrix }) => ({
       setUp() {
         sizes.push(matrix.rowCount);
-        const clock = context.log.clock.bind(context.log);
-        if (matrix.rowCount > 64) context.log.clock = () => clock() + matrix.rowCount;
+        pass(cost(matrix.rowCount));
       },
       apply: (x, y) => y.copyFrom(x),
     }));
     withContext({ plugins: [costly] }, (context) => {
-      const A = context.createMat({ rows: 8100 }).setRows(csrFrom(8100, gridLaplacian([90, 90])));
-      expect(trialOf(tune(A), 'costly').remark).to.match(/set-up would take about 8100/);
+      pass = stopClock(context);
+      const A = context
+        .createMat({ rows: side ** 2 })
+        .setRows(csrFrom(side ** 2, gridLaplacian([side, side])));
+      trial = trialOf(tune(A, { budget }), 'costly');
     });
-    expect(sizes).to.eql([64, 2025]);
+    return { trial, sizes };
+  }
+
+  it('never starts a set-up that its samples show to be too long', () => {
+    const { trial, sizes } = raceCostly(20, (rows) => rows);
+    expect(trial.remark).to.match(/set-up would take about 400 s/);
+    expect(sizes).to.eql([64, 100]);
+  });
+
+  it('stops before a sample that would itself be long', () => {
+    const { trial, sizes } = raceCostly(64, (rows) => (rows / 1024) ** 3, 0.025);
+    expect(trial.remark).to.match(/set-up would take about 6\d s/);
+    expect(Math.max(...sizes)).to.equal(256);
+  });
+
+  it('takes no fixed overhead for a trend', () => {
+    expect(raceCostly(32, () => 0.006, 0.03).trial.outcome).to.equal('solved');
+  });
+
+  it('tries nothing on an operator that needs its entries', () => {
+    withContext({}, (context) => {
+      const A = context.createMat({ rows: 3, type: 'shell', mult: (x, y) => y.set(x) });
+      expect(tune(A).trials.filter(({ options }) => !options.endsWith('-pc_type none'))).to.eql([]);
+    });
   });
 
   it('refuses what it cannot race', () => {
@@ -124,11 +174,12 @@ describe('resolvent tune', () => {
       );
       writeFileSync(join(cwd, 'A.options'), 'mine');
       const run = (line) => runCommand(line.split(' '), { cwd });
-      const [failed, refused, tuned] = await Promise.all(
-        ['solve A.mtx', 'tune A.mtx', 'tune -f A.mtx -o best'].map(run),
+      const [failed, refused, spared, tuned] = await Promise.all(
+        ['solve A.mtx', 'tune A.mtx', 'tune A.mtx -o ./A.mtx', 'tune -f A.mtx -o best'].map(run),
       );
       expect(failed.stderr).to.include('resolvent tune');
       expect([refused.status, readFileSync(join(cwd, 'A.options'), 'utf8')]).to.eql([1, 'mine']);
+      expect(spared.stderr).to.include('in place of the system');
       expect(tuned.stdout).to.match(/Rank +Seconds.*\n +1 /);
       expect(await run('solve A.mtx -options_file best')).to.include({ status: 0, stderr: '' });
     } finally {
