@@ -42,6 +42,7 @@ function assertSpared({ comm }: Context, inputs: readonly (string | undefined)[]
 
 function tuneFile(context: Context): void {
   const { f, rhs, o } = context.readOptions(options);
+  if (context.options.getBoolean('help')) return context.print(`\n${tune.usage()}`);
   const source = matrixFile(context, f, 'tune A.mtx');
   const file = o ?? defaultOutput(context, source);
   assertSpared(context, [source, rhs], file);

@@ -174,12 +174,15 @@ describe('resolvent tune', () => {
       );
       writeFileSync(join(cwd, 'A.options'), 'mine');
       const run = (line) => runCommand(line.split(' '), { cwd });
-      const [failed, refused, spared, tuned] = await Promise.all(
-        ['solve A.mtx', 'tune A.mtx', 'tune A.mtx -o ./A.mtx', 'tune -f A.mtx -o best'].map(run),
+      const [failed, refused, spared, helped, tuned] = await Promise.all(
+        ['solve A.mtx', 'tune A.mtx', 'tune A.mtx -o ./A.mtx', 'tune -help', 'tune -f A.mtx -o best'].map(
+          run,
+        ),
       );
       expect(failed.stderr).to.include('resolvent tune');
       expect([refused.status, readFileSync(join(cwd, 'A.options'), 'utf8')]).to.eql([1, 'mine']);
       expect(spared.stderr).to.include('in place of the system');
+      expect([helped.status, helped.stdout.includes('-tune_budget')]).to.eql([0, true]);
       expect(tuned.stdout).to.match(/Rank +Seconds.*\n +1 /);
       expect(await run('solve A.mtx -options_file best')).to.include({ status: 0, stderr: '' });
     } finally {
