@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { root, workspaces } from './projects.js';
 import { installSystemPackages } from './system-packages.js';
 
@@ -14,14 +14,21 @@ const CHECKS = {
 
 const settings = JSON.parse(readFileSync(join(root, '.mocharc.json'), 'utf8'));
 const totals = { passed: 0, failed: 0, skipped: 0 };
+/** By file. */
+const seconds = new Map();
 
 /** Shows a command's output only if it fails. */
 async function check(name, command) {
+  const began = performance.now();
   const child = spawn(`${command} 2>&1`, { cwd: root, shell: true, stdio: ['ignore', 'pipe', 'inherit'] });
   let output = '';
   child.stdout.on('data', (text) => (output += text));
   const [status] = await once(child, 'close');
-  console.log(status === 0 ? `${name}: ok` : `${name}: FAILED\n${output}`);
+  console.log(
+    status === 0
+      ? `${name}: ok, in ${((performance.now() - began) / 1000).toFixed(0)} s`
+      : `${name}: FAILED\n${output}`,
+  );
   totals[status === 0 ? 'passed' : 'failed']++;
   return status === 0;
 }
@@ -48,6 +55,9 @@ async function runTests(files, { parallel }) {
   if (!parallel) await mocha.lazyLoadFiles(true).loadFilesAsync();
   const { stats } = await new Promise((done) => {
     const runner = mocha.run(() => done(runner));
+    runner.on('test end', ({ file, duration = 0 }) =>
+      seconds.set(file, (seconds.get(file) ?? 0) + duration / 1000),
+    );
   });
   totals.passed += stats.passes;
   totals.failed += stats.failures;
@@ -83,5 +93,7 @@ if (await buildAndCheck(named.length > 0 ? ['types'] : Object.keys(CHECKS))) {
   process.execArgv.push(...settings['node-option'].map((option) => `--${option}`));
   await (named.length > 0 ? runTests(named, { parallel: true }) : runAllTests());
 }
+const slowest = [...seconds].sort(([, a], [, b]) => b - a).filter(([, time]) => time >= 5);
+for (const [file, time] of slowest) console.log(`${time.toFixed(0).padStart(4)} s  ${relative(root, file)}`);
 console.log(`${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 ? 1 : 0;
