@@ -302,7 +302,8 @@ function describePC({ name: type }) {
   });
 }
 
-const iterativeTypes = () => typesOf('ksp').filter((type) => !type.ignoresGuess);
+/** Without fetidp, which takes only the matrices of subdomains. */
+const iterativeTypes = () => typesOf('ksp').filter((type) => !type.ignoresGuess && type.name !== 'fetidp');
 
 function shareContext() {
   before(() => (context = openContext()));

@@ -18,9 +18,11 @@ function sourcesIn(folder) {
 function packagesUsedBy(files) {
   const specifiers = files.flatMap((file) => [
     ...ts.preProcessFile(read(file), true, true).importedFiles.map(({ fileName }) => fileName),
-    ...[...read(file).matchAll(/(?:require|createRequire\([\w.]+\))(?:\.resolve)?\(\s*'([^']+)'/g)].map(
-      (match) => match[1],
-    ),
+    ...[
+      ...read(file).matchAll(
+        /(?:(?:require|createRequire\([\w.]+\))(?:\.resolve)?\(\s*'|\bresolve\(`(?=@))([^'`]+)/g,
+      ),
+    ].map((match) => match[1]),
   ]);
   const names = specifiers
     .filter((name) => !/^(\.|node:)/.test(name))

@@ -22,7 +22,13 @@ function countInstructions(keepLog: boolean): Map<string, number> {
       '--callgrind-out-file=count',
     ];
     // Node then compiles and collects garbage on its main thread, at the same points in every run.
-    const node = [process.execPath, '--predictable', '--predictable-gc-schedule', 'work.js', ...process.argv.slice(2)];
+    const node = [
+      process.execPath,
+      '--predictable',
+      '--predictable-gc-schedule',
+      'work.js',
+      ...process.argv.slice(2),
+    ];
     const { error, status, stdout, stderr } = spawnSync('valgrind', [...callgrind, ...node], {
       cwd: folder,
       encoding: 'utf8',

@@ -1,39 +1,34 @@
 import { reportFailure, ResolventError, version } from 'resolvent';
+import { buildAddons } from './commands/build-addons.js';
+import { check } from './commands/check.js';
 import type { Command } from './commands/command.js';
 import { convert } from './commands/convert.js';
-import { example } from './commands/example.js';
-import { info } from './commands/info.js';
-import { solve } from './commands/solve.js';
-import { types } from './commands/types.js';
-import { newPlugin } from './commands/new-plugin.js';
-import { buildAddons } from './commands/build-addons.js';
 import { doctor } from './commands/doctor.js';
+import { example } from './commands/example.js';
 import { includeDir } from './commands/include-dir.js';
-import { check } from './commands/check.js';
+import { info } from './commands/info.js';
+import { newPlugin } from './commands/new-plugin.js';
+import { octaveDir, octaveSolve } from './commands/octave.js';
+import { solve } from './commands/solve.js';
 import { streams } from './commands/streams.js';
-import bddcList from './commands/lists/bddc.js';
 import { tune } from './commands/tune.js';
-import chemistryList from './commands/lists/chemistry.js';
-import octaveList from './commands/lists/octave.js';
+import { types } from './commands/types.js';
 
 const commands: readonly Command[] = [
   solve,
+  tune,
   info,
   convert,
   example,
   types,
-  newPlugin,
-  doctor,
-  buildAddons,
-
-  includeDir,
   check,
+  doctor,
   streams,
-
-  ...bddcList,
-  tune,
-  ...chemistryList,
-  ...octaveList,
+  newPlugin,
+  buildAddons,
+  includeDir,
+  octaveDir,
+  octaveSolve,
 ];
 
 const USAGE = `Usage: resolvent COMMAND [OPTIONS]

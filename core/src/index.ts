@@ -1,29 +1,33 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export {
+  API_VERSION,
   assertKeys,
+  type CodeDeclaration,
   codeOf,
   declareOptions,
+  type DeferredPlugin,
+  type ErrorCode,
   explainOptions,
   functionOption,
-  messageOf,
-  objectOption,
-  optionsOfKind,
-  optionsOfType,
-  ResolventError,
-  showValue,
-  typeFlagOf,
-  type CodeDeclaration,
-  type ErrorCode,
   type GivenSettings,
   type Kind,
+  messageOf,
+  objectOption,
   type OptionDeclaration,
   type OptionDeclarations,
   type OptionHelp,
   type OptionsDatabase,
+  optionsOfKind,
+  optionsOfType,
+  outlineOf,
+  type PluginOutline,
   type Registry,
+  ResolventError,
   type Selection,
   type Settings,
+  showValue,
   type TypeDefinition,
+  typeFlagOf,
 } from '@resolvent/registry';
 
 export {
@@ -41,7 +45,7 @@ export {
 export { FAILURE_EVENT, reportFailure } from './comm/failure.js';
 export { Halo, type CombineMode } from './comm/halo.js';
 export { evenShare, Layout, type LayoutSpec, type Range } from './comm/layout.js';
-export type { CommType } from './comm/world.js';
+export { type CommType, type HostComm, isUnderLauncher, mpiHandleOf } from './comm/world.js';
 
 export type { ComplexArithmetic } from './complex/arithmetic.js';
 export { complexVersionOf, defineComplex, type ComplexVersion } from './complex/kind.js';
@@ -64,13 +68,33 @@ export {
   type Output,
   type Plugin,
 } from './context/settings.js';
+export { defineTool, type RunningTool, type ToolType } from './context/tool.js';
+export { planThreads } from './context/threads.js';
+export {
+  watchSolves,
+  type SolveWatch,
+  type SolveWatcher,
+  type WatchedResult,
+  type WatchedSolver,
+  type WatchedStep,
+} from './context/watchers.js';
 
 export { assertNumbers } from './checks.js';
-export { formatDescription, type Description } from './description.js';
-export { formatExponential, formatGeneral } from './format.js';
+export { describeSettings, type Description, formatDescription } from './description.js';
+export { counted, formatExponential, formatGeneral, formatTable } from './format.js';
 export { Stash, type InsertMode } from './insertion.js';
 export type { NoOptions, SettingsOf } from './typed-settings.js';
 export type { EventLog, LogRecord, Span } from './log/event-log.js';
+export { PROFILE, type ProfileService } from './log/profile.js';
+export type {
+  EventRecord,
+  EventTotals,
+  Measures,
+  ObjectRecord,
+  StageRecord,
+  TypeRecord,
+} from './log/record.js';
+export type { LogObserver, Operand } from './log/span.js';
 export { ResolventObject, type ObjectSettings } from './object.js';
 export { version } from './version.js';
 
@@ -121,7 +145,14 @@ export {
 export type { MatResultSettings, NewMatSettings, SubMatrixIndices } from './mat/derived.js';
 export type { ZeroRowsSettings } from './mat/updates.js';
 export type { MatOverrides } from './mat/override.js';
-export type { InitialJacobian, MatBlocks, SchurBlocks, SchurParts, SecantUpdates } from './mat/structure.js';
+export {
+  type InitialJacobian,
+  type MatBlocks,
+  type MatSubdomain,
+  type SchurBlocks,
+  type SchurParts,
+  type SecantUpdates,
+} from './mat/structure.js';
 export { NullSpace, type NullSpaceSettings } from './mat/null-space.js';
 export type {
   MatAssembly,
@@ -184,6 +215,12 @@ export {
 } from './pc/kind.js';
 export { PC, type Preconditioner } from './pc/pc.js';
 export { inverseOfBlocks } from './pc/inverse-of-blocks.js';
+export {
+  adaptationOptions,
+  type Adaptation,
+  type AdaptationSettings,
+  type Interpolations,
+} from './pc/transfers.js';
 
 export {
   defineKSP,
@@ -327,46 +364,7 @@ export {
   type ViewerTypes,
 } from './viewer/kind.js';
 export { Viewer, type ViewerTarget } from './viewer/viewer.js';
-
-export {
-  factorOptions,
-  factorPackageKind,
-  orderingKind,
-  type FactorKind,
-  type FactorPackage,
-  type FactorRequest,
-  type OrderingType,
-} from './factor/kinds.js';
-
-export { defineTool, type ToolType } from './context/tool.js';
-export { outlineOf, type DeferredPlugin, type PluginOutline } from '@resolvent/registry';
-export { API_VERSION } from '@resolvent/registry';
-export { defineFactorPackage, type SingularValueDecomposition } from './factor/kinds.js';
-export type { Factored, FactorPhases, FactorSolve, FactorStatistics, PivotFailure } from './factor/phases.js';
-export { describeSettings } from './description.js';
-export { isUnderLauncher, mpiHandleOf, type HostComm } from './comm/world.js';
-export { planThreads } from './context/threads.js';
-export type { RunningTool } from './context/tool.js';
-export { counted, formatTable } from './format.js';
-export { PROFILE, type ProfileService } from './log/profile.js';
-export type {
-  EventRecord,
-  EventTotals,
-  Measures,
-  ObjectRecord,
-  StageRecord,
-  TypeRecord,
-} from './log/record.js';
-export type { LogObserver, Operand } from './log/span.js';
 export { parseTarget } from './viewer/target.js';
-export {
-  watchSolves,
-  type SolveWatch,
-  type SolveWatcher,
-  type WatchedResult,
-  type WatchedSolver,
-  type WatchedStep,
-} from './context/watchers.js';
 export type {
   Figure,
   FigureAxis,
@@ -376,12 +374,16 @@ export type {
   TracePoint,
 } from './viewer/figure.js';
 export { RUN_JOURNAL, type Markup, type RunJournal, type RunRenderer } from './viewer/journal.js';
-export * from './exports/bddc.js';
-export * from './exports/chemistry.js';
-export * from './exports/octave.js';
+
 export {
-  adaptationOptions,
-  type Adaptation,
-  type AdaptationSettings,
-  type Interpolations,
-} from './pc/transfers.js';
+  defineFactorPackage,
+  type FactorKind,
+  factorOptions,
+  type FactorPackage,
+  factorPackageKind,
+  type FactorRequest,
+  orderingKind,
+  type OrderingType,
+  type SingularValueDecomposition,
+} from './factor/kinds.js';
+export type { Factored, FactorPhases, FactorSolve, FactorStatistics, PivotFailure } from './factor/phases.js';

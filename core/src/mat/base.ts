@@ -258,7 +258,8 @@ export abstract class MatBase extends ResolventObject {
       this.context.log.countObject(this, 'bytes', this.localBytes ?? 0);
       const { operations } = this;
       const isStored = operations.assembly && !operations.sources;
-      const count = operations.countEntries?.() ?? (isStored ? operations.getRows?.().columns.length : undefined);
+      const count =
+        operations.countEntries?.() ?? (isStored ? operations.getRows?.().columns.length : undefined);
       this.#entryCount = count === undefined ? undefined : this.comm.sum(count);
     }
     return this;

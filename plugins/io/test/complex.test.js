@@ -66,8 +66,8 @@ describeOnRanks(import.meta.url, 'Complex files', () => {
       A.setTriplets({ rows: [0, 0, 2], columns: [3, 0, 1], values }, 'insert').assemble();
       const z = A.createVec().setValues([0, 1, 2], values).assemble();
       for (const { name: type } of context.registry.types(viewerKind)) {
-        // The first two cannot be read, and the last cannot be written.
-        if (['ascii', 'string', 'gmsh'].includes(type)) continue;
+        // The last cannot be written, and the others cannot be read.
+        if (['ascii', 'string', 'draw', 'saws', 'gmsh'].includes(type)) continue;
         const save = (object) => (object.view({ type, file: path(type) }), path(type));
         if (['matrixmarket', 'npy', 'npz'].includes(type)) {
           expect(numbersOf(context.loadMat(save(A)))).to.eql(numbersOf(A));

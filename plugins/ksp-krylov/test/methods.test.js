@@ -116,7 +116,7 @@ describeOnRanks(import.meta.url, 'Krylov methods', () => {
 
   it('every Krylov method ends in as many steps as there are distinct eigenvalues', () => {
     const rows = diagonal(b.map((_, i) => [1, 2, 4, 7][i % 4]));
-    const others = ['richardson', 'chebyshev', 'preonly', 'shell', 'tsirm'];
+    const others = ['richardson', 'chebyshev', 'preonly', 'shell', 'tsirm', 'fetidp'];
     for (const { name: type } of context.registry.types(context.registry.kind('ksp'))) {
       if (others.includes(type)) continue;
       expect(solve(rows, { type, pc: none, rtol: 1e-9 }), type).to.include({
@@ -132,7 +132,7 @@ describeOnRanks(import.meta.url, 'Krylov methods', () => {
       unpreconditioned: norm,
       natural: (r) => Math.sqrt(dot(r, jacobi(SYMMETRIC, r))),
     };
-    const ownNorms = /^(preonly|shell|tfqmr|qmrcgs|cgne|cgls|(cr|pipegcr) natural)/;
+    const ownNorms = /^(preonly|shell|fetidp|tfqmr|qmrcgs|cgne|cgls|(cr|pipegcr) natural)/;
     for (const { name: type, norms } of context.registry.types(context.registry.kind('ksp'))) {
       for (const pcSide of ['left', 'right']) {
         for (const normType of (norms[pcSide] ?? []).filter((each) => !ownNorms.test(`${type} ${each}`))) {

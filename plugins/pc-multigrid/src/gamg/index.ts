@@ -84,7 +84,6 @@ class AlgebraicHierarchy implements Hierarchy {
     let A = pc.matrix;
     let modes = coarsening === 'agg' ? givenModes(A, coordinates) : undefined;
     let axes: readonly Vec[] = coarsening === 'geo' ? axesOf(pc, coordinates) : [];
-    using _ = { [Symbol.dispose]: () => axes.forEach((axis) => axis.dispose()) };
     const isConstant = !modes;
     for (let depth = 0; depth + 1 < settings.levels && A.rowCount > settings.coarseEqLimit; depth++) {
       const { localSize, blockSize } = A.rowLayout;
@@ -95,6 +94,7 @@ class AlgebraicHierarchy implements Hierarchy {
         classical: () => splitAndInterpolate(stage, isLast),
         geo: () => triangulate(stage, axes, isLast),
       }[coarsening]();
+      for (const axis of axes) axis.dispose();
       if (!coarser) {
         if (A.rowCount <= MOST_TO_FACTOR) break;
         this.#tiers.unshift({ A, traits: stage.traits });
@@ -107,13 +107,13 @@ class AlgebraicHierarchy implements Hierarchy {
         array: stage.diagonal,
         ignoreOptions: true,
       });
-      for (const axis of axes) axis.dispose();
       [A, modes, axes] = [
         mendEmptyRows(galerkin.product, coarser.P, diagonal),
         coarser.modes,
         coarser.axes ?? [],
       ];
     }
+    for (const axis of axes) axis.dispose();
     this.#tiers.unshift({ A });
     return this.#grids();
   }

@@ -1,1 +1,0 @@
-export type { MatSubdomain } from '../mat/structure.js';

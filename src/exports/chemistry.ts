@@ -1,1 +1,0 @@
-export { loadMechanism } from '../load-mechanism.js';

@@ -1,1 +1,0 @@
-export { startEngine } from '../start-engine.js';
