@@ -364,6 +364,7 @@ export {
   type ViewerTypes,
 } from './viewer/kind.js';
 export { Viewer, type ViewerTarget } from './viewer/viewer.js';
+export { assertWritable, writingTo } from './viewer/writable.js';
 export { parseTarget } from './viewer/target.js';
 export type {
   Figure,

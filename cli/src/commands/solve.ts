@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import {
   declareOptions,
   printSummary,
@@ -12,7 +13,7 @@ import {
 } from 'resolvent';
 import { withContext } from '../support/context.js';
 import { Progress } from '../support/progress.js';
-import { assertWritable, matrixFile, readSystem, systemOptions } from '../support/system-files.js';
+import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
 import { optionLines } from '../support/usage.js';
 import { count, plural } from '../support/wording.js';
 import type { Command } from './command.js';
@@ -25,6 +26,13 @@ const options = declareOptions({
   },
   summary: { type: 'boolean', default: false, help: 'End with lines for programs to read' },
 });
+
+/** Collective. Finds out before the solve that its result could not be saved. It leaves nothing on the disk. */
+function assertSavable(context: Context, file: string): void {
+  const isPipe = (): boolean => existsSync(file) && statSync(file).isFIFO();
+  // The reader of a pipe would take the closing for the end of the data.
+  if (!context.comm.any(isPipe())) context.createViewer({ file }).discard();
+}
 
 function relativeResidual(A: Mat, b: Vec, x: Vec): number {
   using r = b.duplicate();
@@ -71,7 +79,7 @@ function solveFiles(context: Context, progress: Progress): void {
     return;
   }
   const file = matrixFile(context, f, 'solve A.mtx -rhs b.mtx -ksp_type cg');
-  if (o !== undefined) assertWritable(context, o);
+  if (o !== undefined) assertSavable(context, o);
 
   const [A, b] = progress.phase('reading', () => readSystem(context, file, rhs));
   const x = A.createVec('columns');

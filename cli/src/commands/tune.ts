@@ -2,7 +2,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { declareOptions, reportFailure, ResolventError, tune as race, type Context } from 'resolvent';
 import { withContext } from '../support/context.js';
-import { assertWritable, matrixFile, readSystem, systemOptions } from '../support/system-files.js';
+import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
 import { optionLines } from '../support/usage.js';
 import { harmless } from '../support/wording.js';
 import type { Command } from './command.js';
@@ -46,7 +46,6 @@ function tuneFile(context: Context): void {
   const source = matrixFile(context, f, 'tune A.mtx');
   const file = o ?? defaultOutput(context, source);
   assertSpared(context, [source, rhs], file);
-  assertWritable(context, file, 'ascii');
   const [A, b] = readSystem(context, source, rhs);
   const tuning = race(A, { rhs: rhs === undefined ? undefined : b, file, errorIfNotConverged: false });
   context.print(`${tuning.table}\n`);

@@ -1,5 +1,4 @@
 // The files of a command that takes a linear system.
-import { existsSync, statSync } from 'node:fs';
 import { declareOptions, ResolventError, type Context, type Mat, type Vec } from 'resolvent';
 
 export const systemOptions = declareOptions({
@@ -16,13 +15,6 @@ export function matrixFile(context: Context, named: string | undefined, use: str
       ? 'No matrix file was given. Name it first, or with -f'
       : `Expected one matrix file, but got ${files.join(' and ')}. Name b with -rhs`;
   throw new ResolventError('INVALID_ARGUMENT', `${fault}: resolvent ${use}`);
-}
-
-/** Collective. Finds out before the work that its result could not be saved. It leaves nothing on the disk. */
-export function assertWritable(context: Context, file: string, type?: string): void {
-  const isPipe = (): boolean => existsSync(file) && statSync(file).isFIFO();
-  // The reader of a pipe would take the closing for the end of the data.
-  if (!context.comm.any(isPipe())) context.createViewer({ file, type }).discard();
 }
 
 function timesOnes(A: Mat): Vec {

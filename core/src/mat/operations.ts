@@ -42,6 +42,8 @@ export interface MatAssembly {
   assemble(mode: InsertMode, refuse?: NewEntryRefusal): boolean;
   /** Collective. Replaces the whole content, pending entries too, and keeps no reference to the arrays. Returns as `assemble` does. */
   setRows(rows: RowArrays): boolean;
+  /** On one rank: replaces the whole content by what a `shareDiagonalBlock` gave, if it knows that. `assemble` follows. */
+  tryTake?(shared: unknown): boolean;
 }
 
 /**
@@ -75,6 +77,8 @@ export interface MatOperations {
    * gave for the same pattern. Not collective.
    */
   getDiagonalBlock?(earlier?: Csr): Csr;
+  /** That block in the type's own form, for the `tryTake` of another matrix. Not collective. */
+  shareDiagonalBlock?(): unknown;
   /** All of them, with local columns. It has a default, from `getRows`. Not collective. */
   getLocalRows?(): LocalRows;
   /** A copy of one row, counted from this rank's first. It has a default, from `getRows`. Not collective. */

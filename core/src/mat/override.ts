@@ -8,7 +8,8 @@ export type MatOverrides = Partial<MatOperations> | ((original: MatOperations) =
 const FUSED_WITH = {
   mult: ['multAdd', 'multDot', 'relax'],
   multTranspose: ['multTransposeAdd', 'multHermitianTranspose'],
-  getRows: ['getLocalRows'],
+  getRows: ['getLocalRows', 'shareDiagonalBlock'],
+  getDiagonalBlock: ['shareDiagonalBlock'],
 } as const;
 
 /** The operations that a matrix can be given, if its type lacks them. */

@@ -128,6 +128,25 @@ export abstract class MatUpdates extends MatQueries {
     return this.axpby(1, X, 0);
   }
 
+  /** Becomes this rank's diagonal block of A. If it is assembled, it may share A's memory until either changes. */
+  copyDiagonalBlockOf(this: Mat, A: Mat): Mat {
+    assertMat(A, 'The source');
+    A.assertAssembled();
+    const { rowLayout, columnLayout } = A;
+    if (
+      this.comm.size > 1 ||
+      this.rowCount !== rowLayout.localSize ||
+      this.columnCount !== columnLayout.localSize
+    )
+      throw new ResolventError(
+        'SIZE_MISMATCH',
+        `A diagonal block needs a matrix of ${rowLayout.localSize} x ${columnLayout.localSize} on one rank.`,
+      );
+    const shared = this.isAssembled ? A.operations.shareDiagonalBlock?.() : undefined;
+    const isTaken = shared !== undefined && this.capability('assembly').tryTake?.(shared);
+    return isTaken ? this.assemble() : this.setRows(A.getDiagonalBlock());
+  }
+
   /** this = alpha X + beta this. With beta = 0 the old values are not read. */
   axpby(this: Mat, alpha: number, X: Mat, beta: number): Mat {
     for (const coefficient of [alpha, beta]) assertNumber(coefficient, 'A coefficient');

@@ -68,6 +68,8 @@ export class PackedMatrix {
   readonly mirroredCount: number;
   /** The storage scheme, in a few words. */
   readonly storage: string;
+  /** The same for a matrix and its copies, and for no other. */
+  readonly pattern: symbol;
   /** The memory that the matrix holds. */
   readonly bytes: number;
 
@@ -99,6 +101,7 @@ export class PackedMatrix {
       [this.rowCount, this.columnCount, this.entryCount] = [rowCount, columnCount, values.length];
       [this.mirroredCount, this.storage] = [mirroredCount, storage];
     }
+    this.pattern = source instanceof PackedMatrix ? source.pattern : Symbol();
     this.bytes = this.#index.byteLength + this.#values.byteLength;
   }
 

@@ -13,6 +13,10 @@ class General extends Sparse {
     return this.storage.getLocalRows();
   }
 
+  shareDiagonalBlock(): unknown {
+    return this.own;
+  }
+
   getStoredValues(): Float64Array {
     return this.storage.getValues();
   }

@@ -10,7 +10,14 @@ import {
   type RowArrays,
   type Rows,
 } from '@resolvent/core';
-import { discard, joinRows, splitRows, type GivenRows, type PackedFormat } from '@resolvent/native';
+import {
+  discard,
+  joinRows,
+  PackedMatrix,
+  splitRows,
+  type GivenRows,
+  type PackedFormat,
+} from '@resolvent/native';
 import { Block } from './block.js';
 import { GhostBlock } from './ghost-block.js';
 import { Interleaving } from './interleaving.js';
@@ -39,10 +46,11 @@ export class SplitStorage implements MatAssembly {
   #ghostsOfHalo: Float64Array;
   /** Made when first wanted, and good until the pattern changes. */
   #order: Interleaving | undefined;
+  #tookNewPattern = false;
 
   constructor(
     private readonly frame: MatFrame,
-    format: PackedFormat,
+    private readonly format: PackedFormat,
   ) {
     const { context, rowLayout, columnLayout } = frame;
     this.own = new Block(context.execution, format, rowLayout.localSize, columnLayout.localSize);
@@ -74,7 +82,16 @@ export class SplitStorage implements MatAssembly {
   assemble(mode: InsertMode, refuse?: NewEntryRefusal): boolean {
     const { start } = this.frame.columnLayout;
     const ownGrew = this.own.assemble(mode, refuse && ((row, column) => refuse(row, start + column)));
-    return this.#finish(this.others.assemble(mode, refuse) || ownGrew);
+    const tookNewPattern = this.#tookNewPattern;
+    this.#tookNewPattern = false;
+    return this.#finish(this.others.assemble(mode, refuse) || ownGrew || tookNewPattern);
+  }
+
+  tryTake(shared: unknown): boolean {
+    if (!(shared instanceof PackedMatrix) || this.format !== 'fastest') return false;
+    this.#tookNewPattern = this.own.packed.pattern !== shared.pattern;
+    this.own.copy(shared);
+    return true;
   }
 
   setRows(given: RowArrays): boolean {

@@ -11,7 +11,7 @@ export interface EngineError extends ResolventError {
   readonly identifier: string;
 }
 
-/** An engine that has ended can explain itself only by its last output, so the message shows that. */
+/** @internal An engine that has ended can explain itself only by its last output, so the message shows that. */
 export function failure(code: string, message: string, { output, ending, error }: Answer): EngineError {
   const last = ending === undefined ? '' : output.trim().slice(-CHARACTERS_SHOWN);
   return Object.assign(new ResolventError(code, last ? `${message} Its last output:\n${last}` : message), {

@@ -1,4 +1,4 @@
-import { widthOf, type Csr, type Mat } from '@resolvent/core';
+import { widthOf, type Mat } from '@resolvent/core';
 import type { Subdomain } from './subdomain.js';
 
 const holdsWholeBlocks = (indices: Float64Array, size: number): boolean =>
@@ -15,8 +15,6 @@ export class BlockMatrices {
   readonly #unshared: readonly Mat[];
   readonly #sharesAny: boolean;
   readonly #areDiagonalBlocks: boolean;
-  /** The matrix that was last read. Its copy is kept from the second time on, since fresh memory is slow. */
-  #last: { readonly matrix: Mat; readonly patternVersion: number; readonly copy?: Csr } | undefined;
 
   /** Collective. */
   constructor(
@@ -40,11 +38,12 @@ export class BlockMatrices {
       indices.length === localSize && !(indices[0] < start || indices[localSize - 1] >= end);
     this.#areDiagonalBlocks =
       !this.#sharesAny && !comm.any(subdomains.length !== 1 || !isOwnRows(subdomains[0]));
+    if (this.#areDiagonalBlocks) this.matrices[0].assemble();
   }
 
   /** Collective. */
   fill(matrix: Mat): readonly Mat[] {
-    if (this.#areDiagonalBlocks) return [this.matrices[0].setRows(this.#diagonalBlockOf(matrix))];
+    if (this.#areDiagonalBlocks) return [this.matrices[0].copyDiagonalBlockOf(matrix)];
     const requests = this.subdomains
       .filter(({ comm }) => comm.size === 1)
       .map(({ indices }) => ({ rows: indices }));
@@ -55,14 +54,6 @@ export class BlockMatrices {
 
   dispose(): void {
     for (const block of this.matrices) block.dispose();
-  }
-
-  #diagonalBlockOf(matrix: Mat): Csr {
-    const { patternVersion } = matrix;
-    const isSame = this.#last?.matrix === matrix && this.#last.patternVersion === patternVersion;
-    const block = matrix.getDiagonalBlock(isSame ? this.#last?.copy : undefined);
-    this.#last = { matrix, patternVersion, copy: isSame ? block : undefined };
-    return block;
   }
 
   /** Each rank fetches its own rows of a shared block, and looks up only the columns that they store. */

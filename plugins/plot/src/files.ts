@@ -1,28 +1,9 @@
-import { accessSync, constants, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { messageOf, ResolventError } from '@resolvent/core';
-
-function writing(file: string, work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    const cause = /^E[A-Z]+: ([^,]+)/.exec(messageOf(error))?.[1] ?? messageOf(error);
-    throw new ResolventError('FILE_ACCESS', `Cannot write ${file}: ${cause}.`, { cause: error });
-  }
-}
-
-/** Finds out before a long run that its pictures could not be saved. It leaves nothing on the disk. */
-export function assertWritable(file: string): void {
-  writing(file, () => {
-    const old = statSync(file, { throwIfNoEntry: false });
-    if (old?.isDirectory()) throw new Error('it is a directory');
-    accessSync(old ? file : dirname(file), constants.W_OK);
-  });
-}
+import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { writingTo } from '@resolvent/core';
 
 /** Replaces a file in one move, so that a program which shows it never reads a part. */
 export function replaceFile(file: string, content: string | Uint8Array): void {
-  writing(file, () => {
+  writingTo(file, () => {
     const old = statSync(file, { throwIfNoEntry: false });
     if (old && !old.isFile()) return writeFileSync(file, content);
     const target = old ? realpathSync(file) : file;

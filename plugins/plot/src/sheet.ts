@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { messageOf, type Context, type FigureFrame, type TracePoint } from '@resolvent/core';
+import { assertWritable, messageOf, type Context, type FigureFrame, type TracePoint } from '@resolvent/core';
 import { Trace } from './curve.js';
-import { assertWritable, Pace, replaceFile } from './files.js';
+import { Pace, replaceFile } from './files.js';
 import { serialize } from './markup.js';
 import type { Panel } from './panel.js';
 import type { Size } from './render/chart.js';
@@ -66,7 +66,7 @@ export class Sheet {
     private settings: SheetSettings,
     private readonly shelf: Shelf,
   ) {
-    assertWritable(this.#file);
+    assertWritable(context, this.#file, context.self);
   }
 
   static isOpen(context: Context, file: string): boolean {

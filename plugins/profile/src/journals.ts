@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { defineTool, ResolventError, version, type Span } from '@resolvent/core';
-import { assertWritable, oneLine, openFile, openForEachRank } from './output.js';
+import { assertWritable, defineTool, ResolventError, version, type Span } from '@resolvent/core';
+import { oneLine, openFile, openForEachRank } from './output.js';
 import { makeRemarks } from './remarks.js';
 
 function depthOf(span: Span): number {

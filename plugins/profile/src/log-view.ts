@@ -1,4 +1,5 @@
 import {
+  assertWritable,
   defineTool,
   parseTarget,
   ResolventError,
@@ -7,7 +8,7 @@ import {
   type ViewerSettings,
   type ViewerTarget,
 } from '@resolvent/core';
-import { assertWritable, openForEachRank } from './output.js';
+import { openForEachRank } from './output.js';
 import { formatMemory, formatProfile } from './report.js';
 import { rankProfile, summarize, type ProfileSummary } from './summary.js';
 

@@ -1,4 +1,5 @@
 import {
+  assertWritable,
   assertKeys,
   ConvergenceError,
   ResolventError,
@@ -89,6 +90,7 @@ export const tune: Tuner = (A, settings = {}) => {
       `Only square matrices can be tuned. For one of ${A.rowCount} x ${A.columnCount}, use -ksp_type lsqr.`,
     );
   const { budget, rtol, errorIfNotConverged } = A.context.readSettings(tuneOptions, { layers: [layer] });
+  assertWritable(A.context, file, A.comm);
   using b = rightHandSide(A, rhs);
   const traits = traitsOf(A);
   using race = new Race(A, b, rtol, budget);

@@ -1,4 +1,5 @@
 import {
+  assertWritable,
   defineTool,
   messageOf,
   ResolventError,
@@ -8,7 +9,7 @@ import {
   type RunningTool,
   type SolveWatch,
 } from '@resolvent/core';
-import { assertWritable, Pace, replaceFile } from '../files.js';
+import { Pace, replaceFile } from '../files.js';
 import { element, serialize } from '../markup.js';
 import type { Journal, Snapshot } from './journal.js';
 import { runRenderer } from './page.js';
@@ -34,7 +35,7 @@ ${sections(snapshot).map(serialize).join('\n')}
 /** Writes the report at the end, and earlier wherever the job might be killed before all its ranks get there. */
 function startReport(context: Context, file: string): RunningTool {
   const { comm } = context;
-  comm.agree(() => comm.rank === 0 && assertWritable(file));
+  assertWritable(context, file);
   const [journal, pace] = [context.service<Journal>(RUN_JOURNAL), new Pace()];
   const write = (snapshot: Snapshot): void => {
     try {

@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import {
+  assertWritable,
   defineTool,
   formatGeneral,
   version,
@@ -7,7 +8,6 @@ import {
   type Context,
   type LogObserver,
 } from '@resolvent/core';
-import { assertWritable } from '../output.js';
 import { commonClock, takeFix, type Fix } from './clocks.js';
 import { Slices, type Slice } from './slices.js';
 
