@@ -2,9 +2,12 @@ import { isMainThread } from 'node:worker_threads';
 import { isUnderLauncher, messageOf, ResolventError } from '@resolvent/core';
 import { loadMpi, type MpiBinding } from '@resolvent/native';
 
-/** UCX, which MPICH may link, takes over signals as soon as it is loaded, unless these tell it not to. */
-function loadKeepingSignals(): MpiBinding {
-  const quiet = Object.entries({ UCX_ERROR_SIGNALS: '', UCX_DEBUG_SIGNO: '0' });
+/**
+ * UCX, which MPICH may link, takes over signals as soon as it is loaded, unless these tell it not to. It also hooks
+ * the allocation of memory, which now and then crashes a process that has other threads, as Node always has.
+ */
+function loadWithoutHooks(): MpiBinding {
+  const quiet = Object.entries({ UCX_ERROR_SIGNALS: '', UCX_DEBUG_SIGNO: '0', UCX_MEM_EVENTS: 'no' });
   const added = quiet.filter(([name]) => process.env[name] === undefined);
   Object.assign(process.env, Object.fromEntries(added));
   try {
@@ -22,7 +25,7 @@ function load(): MpiBinding {
     );
   }
   try {
-    return loadKeepingSignals();
+    return loadWithoutHooks();
   } catch (cause) {
     const [why, otherwise] = isUnderLauncher()
       ? ['This program was started by an MPI launcher, but ', ', or run without the launcher']
