@@ -8,7 +8,7 @@ import {
   type MatSettings,
   type Context,
 } from '@resolvent/core';
-import { allocate } from '@resolvent/native';
+import { allocate, discard } from '@resolvent/native';
 import type { Box } from '../grid/box.js';
 import { assertGridMat, invalid } from '../grid/settings.js';
 import { WIDEST } from '../grid/stencil-shape.js';
@@ -185,11 +185,14 @@ export class StencilMatrices {
     else A.setStoredValues(values);
     if (comm.any(writer.strays.rows.length > 0)) A.setTriplets(writer.strays).assemble();
     if (++this.#fills > 1) this.#spare = values;
+    else discard(values);
     return A;
   }
 
   #setRows(A: Mat, values: Float64Array): Mat {
-    A.setRows({ ...this.pattern.toCsr(), values });
+    const { rowPointers, columns } = this.pattern.toCsr();
+    A.setRows({ rowPointers, columns, values });
+    discard(rowPointers, columns);
     // A type may store more than it is given, as a dense one does.
     if (A.has('getRows') && A.entryCount === A.comm.sum(values.length))
       this.#patterned.set(A, A.patternVersion);

@@ -1,5 +1,5 @@
 import { ResolventError, type Context, type Mat, type Range } from '@resolvent/core';
-import { allocate } from '@resolvent/native';
+import { allocate, discard } from '@resolvent/native';
 import { AXIS_NAMES, triple, type Axis, type Triple } from '../grid/axis.js';
 import { surplus } from '../grid/levels.js';
 import { RULES, type Rule, type Terms } from '../grid/transfer-rules.js';
@@ -109,9 +109,10 @@ function tensorProduct(
       row += ownedBox.dj;
     }
   }
-  return context
-    .createMat({ rows: layout, columns: source.layout, ignoreOptions: true })
-    .setRows({ rowPointers, columns, values });
+  const product = context.createMat({ rows: layout, columns: source.layout, ignoreOptions: true });
+  product.setRows({ rowPointers, columns, values });
+  discard(rowPointers, columns, values);
+  return product;
 }
 
 export function interpolation(context: Context, coarse: Grid, fine: Grid): Mat {
