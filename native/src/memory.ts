@@ -2,6 +2,8 @@ import { addon } from './addon.js';
 
 const PLACEMENT_SLACK_BYTES = 4096;
 const PLACED_FROM_BYTES = 16 * PLACEMENT_SLACK_BYTES;
+/** The C library hands a smaller array's pages to the next one, which costs less than giving them back. */
+const DISCARDED_FROM_BYTES = 2 ** 24;
 
 interface ArrayClass<Array> {
   readonly BYTES_PER_ELEMENT: number;
@@ -21,7 +23,7 @@ export function allocate<Array>(Class: ArrayClass<Array>, length: number): Array
 /** Frees the memory of large arrays now, where the garbage collector would wait. Their entries are lost. */
 export function discard(...arrays: ArrayBufferView[]): void {
   for (const { buffer, byteOffset, byteLength } of arrays) {
-    if (byteLength < PLACED_FROM_BYTES) continue;
+    if (byteLength < DISCARDED_FROM_BYTES) continue;
     addon<{ discardMemory(memory: Uint8Array): void }>().discardMemory(
       new Uint8Array(buffer, byteOffset, byteLength),
     );

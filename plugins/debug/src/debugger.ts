@@ -98,8 +98,11 @@ export const debuggerTool = defineTool({
         'INVALID_OPTION',
         `-debugger_port ${debuggerPort} leaves no port for rank ${comm.size - 1}.`,
       );
-    if (debuggerRanks && startInDebugger === 'none' && !onErrorAttachDebugger)
-      context.warn('-debugger_ranks has no effect without -start_in_debugger or -on_error_attach_debugger.');
+    const stray = debuggerRanks ? 'ranks' : context.options.has('debugger_port') && 'port';
+    if (stray && startInDebugger === 'none' && !onErrorAttachDebugger)
+      context.warn(
+        `-debugger_${stray} has no effect without -start_in_debugger or -on_error_attach_debugger.`,
+      );
     const isChosen = debuggerRanks?.includes(comm.rank) ?? true;
     const open = (): void => {
       if (openInspector(debuggerPort && debuggerPort + comm.rank))

@@ -33,8 +33,10 @@ export const logTrace = defineTool({
   },
 });
 
+const TOPICS = ['sys', 'vec', 'mat', 'pc', 'ksp', 'snes', 'ts'];
+
 /** `FILE:TOPICS`, where a `~` before the topics lists those that are not wanted. */
-function parseInfo(value: string): { file: string; wants: (topic: string) => boolean } {
+function parseInfo(value: string): { file: string; topics: Set<string>; wants: (topic: string) => boolean } {
   const [file, list = '', ...rest] = value.split(':');
   if (rest.length > 0)
     throw new ResolventError(
@@ -43,7 +45,7 @@ function parseInfo(value: string): { file: string; wants: (topic: string) => boo
     );
   const isInverted = list.startsWith('~');
   const topics = new Set(list.replace(/^~/, '').toLowerCase().split(','));
-  return { file, wants: (topic) => list === '' || topics.has(topic.toLowerCase()) !== isInverted };
+  return { file, topics, wants: (topic) => list === '' || topics.has(topic.toLowerCase()) !== isInverted };
 }
 
 export const info = defineTool({
@@ -58,9 +60,12 @@ export const info = defineTool({
   },
   start(context, { info: value = '' }) {
     const { log, comm, execution } = context;
-    const { file, wants } = parseInfo(value);
+    const { file, topics, wants } = parseInfo(value);
+    // A program may have topics of its own, so a name is known to be wrong only at the end.
+    const known = new Set(['', ...TOPICS]);
     const journal = openForEachRank(context, file);
     log.info = (topic, text) => {
+      known.add(topic.toLowerCase());
       if (!wants(topic)) return;
       for (const line of String(text).split('\n'))
         journal.write(`[${comm.rank}] <${oneLine(topic)}> ${line}\n`);
@@ -70,7 +75,15 @@ export const info = defineTool({
       'sys',
       `Resolvent ${version()} on Node ${process.versions.node}: rank ${comm.rank} of ${comm.size}, process ${process.pid}, threads ${execution.threads}`,
     );
-    return { [Symbol.dispose]: () => (log.info = undefined) };
+    return {
+      [Symbol.dispose]() {
+        log.info = undefined;
+        for (const topic of [...topics].filter((each) => !known.has(each)))
+          context.warn(
+            `-info names the topic "${oneLine(topic)}", which never came up. The usual ones are ${TOPICS.join(', ')}.`,
+          );
+      },
+    };
   },
 });
 

@@ -81,7 +81,11 @@ export const logView = defineTool({
   },
   start(context, { logView: target, logExclude = [] }) {
     context.log.exclude(...logExclude);
-    if (!target) return undefined;
+    const warnIfIdle = (): void => {
+      if (logExclude.length > 0 && !context.log.enabled)
+        context.warn('-log_exclude has no effect without a profile or a trace.');
+    };
+    if (!target) return { [Symbol.dispose]: warnIfIdle };
     const asJson = wantsJson(parseTarget(target));
     const write = prepare(context, target);
     context.log.enabled = true;

@@ -87,6 +87,14 @@ describe('The reports of the profile plugin', () => {
     expect(readdirSync(folder)).to.eql([]);
   });
 
+  it('warns of an option that did nothing', () => {
+    for (const options of ['-log_exclude vec', '-info :kps', '-debugger_port 9300'])
+      expect(withContext(options, () => {}).warnings, options).to.include(options.split(' ')[0]);
+    expect(
+      withContext(`-log_exclude vec -log_trace -info :mine`, ({ log }) => log.info('mine', '')).warnings,
+    ).to.equal('');
+  });
+
   it('never writes over a matrix that an option took for its value', () => {
     withContext('', (context) => matFrom(context, [[1]]).view(`${folder}/A.mtx`));
     const before = read('A.mtx');
