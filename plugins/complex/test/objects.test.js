@@ -309,7 +309,7 @@ describeOnRanks(import.meta.url, 'Complex objects', () => {
         words(`mult multTranspose multHermitianTranspose createVec setValue setValues setTriplets setRows
         getRows getRow getValues getDiagonalBlock getStoredValues flush assemble markChanged has override solve
         assertSquare assertAssembled writeTo release details parts capability withAlgebra setBlock giveUpSymmetry
-        swapStorage replaceOperations`);
+        swapStorage replaceOperations copyDiagonalBlockOf`);
       const A = fresh();
       const space = context.createNullSpace({ constant: true });
       const isOther = (name) =>
