@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { initialize } from 'resolvent';
 import { csrFrom, gridLaplacian } from './sparse.js';
 
-const ROUNDS = 40;
+const ROUNDS = 20;
 const SPARE_BYTES = 48 << 20;
 const TYPES = { cholmod: 'cholesky', umfpack: 'lu', klu: 'lu', superlu: 'lu', mumps: 'lu' };
 
@@ -44,8 +44,10 @@ function growthOf(name) {
     }
     return nativeBytes();
   };
-  const before = live(ROUNDS / 4);
-  return (live(ROUNDS) - before) / ROUNDS;
+  // A leak shows in every stretch, where the allocator and the compiler take room, or give it back, in one or two.
+  const sizes = [ROUNDS / 2, ROUNDS, ROUNDS, ROUNDS, ROUNDS].map(live);
+  const growths = sizes.slice(1).map((size, k) => (size - sizes[k]) / ROUNDS);
+  return growths.sort((a, b) => a - b)[1];
 }
 
 const names = Object.keys(TYPES);

@@ -225,11 +225,11 @@ describe('PC hypre in a process of its own', () => {
         if (k % 8 < 4) pc.dispose();
         context.dispose();
       }
-      const sizes = [0, 1].map(() => {
+      const sizes = [0, 1, 2].map(() => {
         for (let k = 0; k < 64; k++) (round(k), k % 20 || gc());
         return process.memoryUsage.rss();
       });
-      console.log(sizes[1] - sizes[0]);`;
+      console.log(Math.min(sizes[1] - sizes[0], sizes[2] - sizes[1]));`;
     const { stdout, stderr, status } = runNode([
       '--expose-gc',
       '--max-semi-space-size=1',

@@ -342,7 +342,7 @@ describe('TS sundials on one rank', () => {
       import { initialize } from 'resolvent';
       const context = initialize({ options: '-threads 1 -pc_type none' });
       const u = context.createVec({ size: 4000 });
-      const sizes = [0, 1].map(() => {
+      const sizes = [0, 1, 2].map(() => {
         for (let k = 0; k < 60; k++) {
           const rhs = (t, u, g) => void g.fill(k % 2 ? NaN : 1);
           const ts = context.createTS({ type: 'sundials', rhs, maxSteps: 2, errorIfStepFails: false });
@@ -353,7 +353,7 @@ describe('TS sundials on one rank', () => {
         return process.memoryUsage.rss();
       });
       const hasMpi = process.report.getReport().sharedObjects.some((file) => /libmpi/.test(file));
-      console.log(hasMpi ? NaN : sizes[1] - sizes[0]);`;
+      console.log(hasMpi ? NaN : Math.min(sizes[1] - sizes[0], sizes[2] - sizes[1]));`;
     const { stdout, stderr } = runNode(['--expose-gc', '--input-type=module', '--eval', program]);
     expect(stderr).to.equal('');
     expect(Number(stdout)).to.be.below(8e6);
