@@ -2,7 +2,7 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { root } from './projects.js';
 
-const PUBLIC_API = /^resolvent(\/(contract|native))?$/;
+const PUBLIC_API = /^resolvent(\/(plugin|contract|native|unstable))?$/;
 
 /** The first row whose folder matches applies. */
 const LAYERS = [
@@ -13,7 +13,8 @@ const LAYERS = [
   { folder: /^plugins\/standard(?=\/)/, allowed: /^@resolvent\/(?!registry$|native$)[\w-]+$/ },
   { folder: /^plugins\/[^/]+/, allowed: /^@resolvent\/(core|native)$/ },
   { folder: /^src(?=\/)/, allowed: /^@resolvent\/(core|standard|contract|native)$/ },
-  { folder: /^(cli|examples|bench)(?=\/)/, allowed: PUBLIC_API },
+  { folder: /^examples(?=\/)/, allowed: /^resolvent(\/plugin)?$/ },
+  { folder: /^(cli|bench)(?=\/)/, allowed: PUBLIC_API },
 ];
 
 function violation(file, specifier) {

@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
-import { contextOptions, explainOptions, initialize, optionsOfKind, optionsOfType } from 'resolvent';
+import { initialize } from 'resolvent';
+import { contextOptions, explainOptions, optionsOfKind, optionsOfType } from 'resolvent/unstable';
 import { root } from './projects.js';
 
 export const referencePath = join(root, 'docs/reference.md');

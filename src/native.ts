@@ -1,19 +1,13 @@
 /**
- * A package's own C++, and what this installation has.
+ * Loading a package's own C++, and passing arguments to it.
  * @module resolvent/native
  */
 export {
-  availableVectorWidths,
   buildAddons,
-  canUseThreads,
   csrArguments,
   encodeExecution,
   isAddonBuilt,
   loadAddon,
-  mpiLibraryVersion,
-  surveyAddons,
-  type AddonStatus,
-  type Csr,
   type CsrArguments,
   type Execution,
   type Handle,

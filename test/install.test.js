@@ -133,7 +133,7 @@ describe('An installation of resolvent, with no compiler', function () {
         'For another system',
       );
       expect(project.attempt(['app.js'], bare).stderr).to.match(
-        /does not load here.*CMake was not found.*apt-get install.*NATIVE_FAILURE/s,
+        /does not load here.*CMake was not found.*apt-get install.*NATIVE_FAILED/s,
       );
 
       // They are all packed, but a few show the way as well, and take seconds where all take minutes.
@@ -141,7 +141,8 @@ describe('An installation of resolvent, with no compiler', function () {
       expect(sourcesIn(inNative('cpp'))).to.eql(sourcesIn(join(root, 'native/cpp')));
       for (const path of sourcesIn(inNative('cpp')))
         if (/^(?!binding|support|mpi|external).*\.cc$/.test(path)) fs.rmSync(inNative('cpp', path));
-      const script = "console.log('widths:', require('resolvent/native').availableVectorWidths()[0])";
+      const script =
+        "console.log('widths:', require('resolvent/unstable').native.availableVectorWidths()[0])";
       const both = '"$0" -e "$1" 2>&1 & "$0" -e "$1" 2>&1; wait';
       const env = { ...plainEnvironment(), ...QUICK_COMPILER };
       const { stdout } = spawnSync('sh', ['-c', both, process.execPath, script], {

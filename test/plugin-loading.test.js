@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
-import { API_VERSION, Context } from 'resolvent';
+import { Context } from 'resolvent';
+import { API_VERSION } from 'resolvent/plugin';
 import { expectError, matFrom, root, runCommand, runNode, withContext } from './support/index.js';
 
 /** The text of a plugin whose one type has its name. */

@@ -1,6 +1,7 @@
 import { getEventListeners } from 'node:events';
 import { expect } from 'chai';
-import { ConvergenceError, planThreads, ResolventError, solve, solveAsync } from 'resolvent';
+import { ConvergenceError, ResolventError, solve, solveAsync } from 'resolvent';
+import { planThreads } from 'resolvent/unstable';
 import { expectError, itWith, runNode } from './support/index.js';
 import { csrFrom, gridLaplacian } from './support/sparse.js';
 

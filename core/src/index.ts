@@ -19,7 +19,6 @@ export {
   type OptionsDatabase,
   optionsOfKind,
   optionsOfType,
-  outlineOf,
   type PluginOutline,
   type Registry,
   ResolventError,
@@ -32,7 +31,6 @@ export {
 
 export {
   Comm,
-  COMPLETED,
   LAST_USER_TAG,
   messageClassOf,
   type Message,
@@ -49,15 +47,7 @@ export { type CommType, type HostComm, isUnderLauncher, mpiHandleOf } from './co
 
 export type { ComplexArithmetic } from './complex/arithmetic.js';
 export { complexVersionOf, defineComplex, type ComplexVersion } from './complex/kind.js';
-export {
-  assertReal,
-  notForComplex,
-  partsOf,
-  widthOf,
-  withZeroImaginaryParts,
-  type Complex,
-  type Scalar,
-} from './complex/scalar.js';
+export { assertReal, notForComplex, partsOf, widthOf, type Complex, type Scalar } from './complex/scalar.js';
 
 export { Context, type TypeRequest } from './context/context.js';
 export type { Execution } from './context/execution.js';

@@ -1,7 +1,7 @@
 // A web server that solves for its clients, streams them the progress, and stops a solve whose client has left.
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { codeOf, ConvergenceError, initialize, messageOf, solveAsync } from 'resolvent';
+import { ConvergenceError, initialize, solveAsync, type ResolventError } from 'resolvent';
 
 using context = initialize({ argv: process.argv.slice(2), comm: 'self' });
 const { port, seconds } = context.readOptions({
@@ -30,7 +30,8 @@ async function answer(request: IncomingMessage, response: ServerResponse): Promi
   } catch (error) {
     if (!response.headersSent) response.statusCode = ending.signal.aborted ? 503 : 400;
     const reason = error instanceof ConvergenceError ? error.result.reason : undefined;
-    writeLine({ error: messageOf(error), code: codeOf(error), reason });
+    const { message, code } = error as ResolventError;
+    writeLine({ error: message, code, reason });
   } finally {
     clearTimeout(timer);
     response.end();

@@ -40,7 +40,7 @@ function packageOf(module: string): string {
   const path = module.startsWith('file:') ? fileURLToPath(module) : module;
   for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder))
     if (existsSync(join(folder, 'package.json')) && existsSync(join(folder, 'CMakeLists.txt'))) return folder;
-  throw new NativeError('NATIVE_FAILURE', `${path} is in no package that has a CMakeLists.txt.`);
+  throw new NativeError('NATIVE_FAILED', `${path} is in no package that has a CMakeLists.txt.`);
 }
 
 export function declaredAddons(folder: string): Record<string, AddonDeclaration> {
@@ -70,13 +70,13 @@ function build(folder: string, name: string, Failure: ErrorClass, preface: strin
   if (status === 0) return;
   const cause = stderr?.trim() || `The build of ${name}.node was stopped.`;
   if (status !== LIBRARY_NOT_FOUND)
-    throw new Failure('NATIVE_FAILURE', preface + cause, error && { cause: error });
+    throw new Failure('NATIVE_FAILED', preface + cause, error && { cause: error });
   const { library = 'a library', debian } = declaredAddons(folder)[name] ?? {};
   const line = debian ? ` (on Debian: apt-get install ${debian})` : '';
   const cure = cause.includes('another MPI')
     ? 'Build the library and Resolvent with one MPI, which MPICXX chooses.'
     : `Install it with its headers${line}, and run again.`;
-  throw new Failure('UNSUPPORTED', `The addon ${name} needs ${library}, but ${cause}.\n${cure}`);
+  throw new Failure('LIBRARY_UNAVAILABLE', `The addon ${name} needs ${library}, but ${cause}.\n${cure}`);
 }
 
 /** What was compiled here comes before what came with the package. */
@@ -94,7 +94,7 @@ function open(folder: string, name: string, Failure: ErrorClass): unknown {
     const [file, { message }] = [builtFile(folder, name), cause as Error];
     if (existsSync(file)) {
       throw new Failure(
-        'NATIVE_FAILURE',
+        'NATIVE_FAILED',
         `${message}\nIf it was built for another system, or its library has changed, delete ${dirname(file)}: it is made again on first use.`,
         { cause },
       );
@@ -108,7 +108,7 @@ function open(folder: string, name: string, Failure: ErrorClass): unknown {
 const loaded = new Map<string, unknown>();
 
 /**
- * The functions of an addon, which is compiled first if need be. Throws `UNSUPPORTED`, with the line that
+ * The functions of an addon, which is compiled first if need be. Throws `LIBRARY_UNAVAILABLE`, with the line that
  * installs it, if the addon's library is not found.
  *
  * @param from Any module of the addon's package: `import.meta.url`, or `__filename`.
@@ -139,7 +139,7 @@ export function isAddonBuilt(name: string, from: string = import.meta.url): bool
 /** Compiles what has changed in the addons of the package in `folder`. Those whose libraries are missing are left out. */
 export function buildAddons(folder: string): void {
   const { status, stderr } = runBuilder([resolve(folder)]);
-  if (status !== 0) throw new NativeError('NATIVE_FAILURE', stderr?.trim() || 'The build was stopped.');
+  if (status !== 0) throw new NativeError('NATIVE_FAILED', stderr?.trim() || 'The build was stopped.');
   // The compiler's warnings.
   process.stderr.write(stderr);
 }

@@ -46,7 +46,7 @@ describe("Another package's addon", function () {
   it('names the library that is missing, and the line that installs it', () => {
     expect([isAddonBuilt('sample', MODULE), isAddonBuilt('absent', MODULE)]).to.eql([true, false]);
     const error = thrownBy(() => loadAddon('absent', MODULE, ResolventError));
-    expect(error).to.be.instanceOf(ResolventError).and.include({ code: 'UNSUPPORTED' });
+    expect(error).to.be.instanceOf(ResolventError).and.include({ code: 'LIBRARY_UNAVAILABLE' });
     expect(error.message).to.match(/needs Absent, but no_such_header.h.*apt-get install libabsent-dev/s);
   });
 

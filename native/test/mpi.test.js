@@ -48,7 +48,7 @@ describe('The MPI addon', () => {
     const { status, stdout, stderr } = runNode(['--input-type=module', '-e', program]);
     expect(status, stderr).to.equal(0);
     expect(stdout.trim().split(','))
-      .to.include.members(['DISPOSED', 'INVALID_ARGUMENT', 'MPI_FAILURE', 'accepted'])
+      .to.include.members(['DISPOSED', 'INVALID_ARGUMENT', 'MPI_FAILED', 'accepted'])
       .and.not.include('');
   });
 

@@ -1,32 +1,58 @@
-/** The codes of our own errors. A plugin may add others. */
+/**
+ * The codes of our own errors. `_UNAVAILABLE` says that something is not installed or cannot start, and `_FAILED` that it
+ * was tried and went wrong.
+ */
 export type ErrorCode =
+  // What was passed
   | 'INVALID_ARGUMENT'
   | 'INDEX_OUT_OF_RANGE'
   | 'SIZE_MISMATCH'
   | 'SCALAR_MISMATCH'
+  | 'NEW_ENTRY'
+  | 'NOT_SYMMETRIC'
+  // Options and settings
   | 'INVALID_OPTION'
   | 'UNKNOWN_SETTING'
   | 'UNKNOWN_KIND'
   | 'UNKNOWN_TYPE'
-  | 'DUPLICATE_NAME'
-  | 'INVALID_PLUGIN'
-  | 'PLUGIN_LOAD_FAILED'
-  | 'PLUGIN_API_MISMATCH'
-  | 'SECOND_CORE'
   | 'MISSING_CAPABILITY'
   | 'UNSUPPORTED'
+  // The order of calls
   | 'WRONG_STATE'
   | 'NOT_ASSEMBLED'
   | 'MIXED_INSERT_MODES'
   | 'DISPOSED'
+  // Solves
   | 'NOT_CONVERGED'
   | 'PC_FAILED'
+  | 'FLOATING_POINT'
+  // Plugins
+  | 'INVALID_PLUGIN'
+  | 'DUPLICATE_NAME'
+  | 'PLUGIN_LOAD_FAILED'
+  | 'PLUGIN_API_MISMATCH'
+  | 'SECOND_CORE'
+  // Files
   | 'FILE_ACCESS'
   | 'FILE_FORMAT'
+  // Ranks and threads
   | 'MPI_UNAVAILABLE'
-  | 'MPI_FAILURE'
+  | 'MPI_FAILED'
+  | 'FAILED_ON_ANOTHER_RANK'
+  | 'COLLECTIVE_MISMATCH'
+  | 'DEADLOCK'
+  | 'WORKER_FAILED'
+  // Native code
   | 'OUT_OF_MEMORY'
-  | 'NATIVE_FAILURE'
+  | 'LIBRARY_UNAVAILABLE'
+  | 'LIBRARY_LOAD_FAILED'
+  | 'NATIVE_FAILED'
+  // Octave and MATLAB
+  | 'ENGINE_UNAVAILABLE'
+  | 'ENGINE_FAILED'
+  | 'ENGINE_TIMEOUT'
+  | 'ENGINE_ENDED'
+  // A plugin may add others.
   | (string & {});
 
 /** Programs should test `code`, which is stable. The message is for people. */

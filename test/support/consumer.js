@@ -38,7 +38,8 @@ const FILES = {
     const create = (pc) => (console.log('one core:', pc instanceof PC), { apply: (x, y) => y.copyFrom(x) });
     export default definePlugin({ name: 'mine', types: [{ kind: 'pc', name: 'mine', summary: 'Copies', create }] });`,
   'typed.ts': `import { initialize } from 'resolvent';
-    declare module 'resolvent' { interface PCTypes { mine: { degree?: number } } }
+    import type { GivenSettings } from 'resolvent/plugin';
+    declare module 'resolvent/plugin' { interface PCTypes { mine: GivenSettings<{ degree: { type: 'integer'; help: '' } }> } }
     using context = initialize();
     context.createKSP({ type: 'gmres', restart: 50, pc: { type: 'mine', degree: 2 } });
     // @ts-expect-error

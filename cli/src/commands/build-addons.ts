@@ -1,4 +1,5 @@
-import { codeOf, messageOf, ResolventError } from 'resolvent';
+import { ResolventError } from 'resolvent';
+import { codeOf, messageOf, native } from 'resolvent/unstable';
 import type { Command } from './command.js';
 
 export const buildAddons: Command = {
@@ -10,11 +11,10 @@ Compiles what has changed in the addons of the package in FOLDER, by default the
 An addon whose library is not found is left out, with a line that says so.`,
 
   async run(folders) {
-    const native = await import('resolvent/native');
     try {
       for (const folder of folders.length > 0 ? folders : ['.']) native.buildAddons(folder);
     } catch (error) {
-      throw new ResolventError(codeOf(error) ?? 'NATIVE_FAILURE', messageOf(error));
+      throw new ResolventError(codeOf(error) ?? 'NATIVE_FAILED', messageOf(error));
     }
   },
 };

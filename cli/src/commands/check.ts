@@ -1,14 +1,7 @@
 import { fileURLToPath } from 'node:url';
-import {
-  declareOptions,
-  initialize,
-  isUnderLauncher,
-  messageOf,
-  reportFailure,
-  ResolventError,
-  type Context,
-  type Settings,
-} from 'resolvent';
+import { initialize, reportFailure, ResolventError, type Context } from 'resolvent';
+import { declareOptions, type Settings } from 'resolvent/plugin';
+import { isUnderLauncher, messageOf } from 'resolvent/unstable';
 import { SELF_CHECKS, TOLERANCE, type SelfCheck } from '../support/self-checks.js';
 import { optionLines } from '../support/usage.js';
 import type { Command } from './command.js';

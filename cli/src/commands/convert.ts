@@ -1,4 +1,6 @@
-import { declareOptions, ResolventError, viewerKind, type Context, type Viewer } from 'resolvent';
+import { ResolventError, type Context, type Viewer } from 'resolvent';
+import { declareOptions } from 'resolvent/plugin';
+import { viewerKind } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import { objectsIn } from '../support/objects.js';
 import type { Command } from './command.js';

@@ -21,6 +21,6 @@ with the line that installs the libraries that are missing. It fails if an addon
       `Resolvent ${version()}, on Node ${process.versions.node}, ${process.platform}-${process.arch}\n`,
     );
     console.log(lines.join('\n'));
-    if (!isHealthy) reportFailure('resolvent: An addon cannot be loaded. [NATIVE_FAILURE]');
+    if (!isHealthy) reportFailure('resolvent: An addon cannot be loaded. [NATIVE_FAILED]');
   },
 };

@@ -1,4 +1,5 @@
-import { initialize, type CAbi } from 'resolvent';
+import { initialize } from 'resolvent';
+import type { CAbi } from 'resolvent/unstable';
 import type { Command } from './command.js';
 
 export const includeDir: Command = {

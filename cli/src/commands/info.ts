@@ -1,9 +1,10 @@
-import { formatGeneral, Mat, ResolventError, type Context, type Vec } from 'resolvent';
+import { Mat, ResolventError, type Context, type Vec } from 'resolvent';
+import { counted, formatGeneral } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import { rowFacts, symmetryFacts, type RowFacts, type Tally } from '../support/matrix-facts.js';
 import { meshLines } from '../support/mesh-facts.js';
 import { objectsIn } from '../support/objects.js';
-import { count, harmless, plural } from '../support/wording.js';
+import { count, harmless } from '../support/wording.js';
 import type { Command } from './command.js';
 
 /** Below this, relative to the largest entry, a lack of symmetry is put down to rounding. */
@@ -46,7 +47,7 @@ function diagonalOf({ missingDiagonal, zeroDiagonal, negativeDiagonal, complexDi
 function dominanceOf({ notDominant, strictlyDominant }: RowFacts, rowCount: number): string {
   if (notDominant.count > 0) return `not diagonally dominant: it fails in ${inRows(notDominant)}`;
   if (strictlyDominant.count === rowCount) return 'strictly diagonally dominant';
-  return `weakly diagonally dominant, and strictly in ${plural(strictlyDominant.count, 'row')}`;
+  return `weakly diagonally dominant, and strictly in ${counted(strictlyDominant.count, 'row')}`;
 }
 
 function matrixLines(A: Mat, name: string): Lines {

@@ -2,7 +2,8 @@ import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, writeFileSy
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { initialize, messageOf, ResolventError } from 'resolvent';
+import { initialize, ResolventError } from 'resolvent';
+import { messageOf } from 'resolvent/unstable';
 import { commandOf, filesOf, TOOLS, type NewPlugin } from '../scaffold/files.js';
 import { STARTERS } from '../scaffold/starters.js';
 import type { Command } from './command.js';

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { initialize, ResolventError, type Context, type Engines } from 'resolvent';
+import { initialize, ResolventError, type Context } from 'resolvent';
+import type { Engines } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import type { Command } from './command.js';
 

@@ -1,6 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
 import {
-  declareOptions,
   printSummary,
   reportFailure,
   ResolventError,
@@ -11,11 +10,13 @@ import {
   type Mat,
   type Vec,
 } from 'resolvent';
+import { declareOptions } from 'resolvent/plugin';
+import { counted } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import { Progress } from '../support/progress.js';
 import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
 import { optionLines } from '../support/usage.js';
-import { count, plural } from '../support/wording.js';
+import { count } from '../support/wording.js';
 import type { Command } from './command.js';
 
 const options = declareOptions({
@@ -52,8 +53,8 @@ function report(
   const times = [...seconds].map(([phase, time]) => `${time.toFixed(3)} s ${phase}`);
   return [
     `matrix      ${file}: ${count(A.rowCount)} x ${count(A.columnCount)}, ${count(A.entryCount ?? 0)} ${A.scalar === 'complex' ? 'complex ' : ''}entries`,
-    `method      ${ksp.type} with ${ksp.pc.type}, on ${plural(comm.size, 'rank')} with up to ${plural(context.execution.threads, 'thread')}`,
-    `outcome     ${reason} after ${plural(iterations, 'iteration')}`,
+    `method      ${ksp.type} with ${ksp.pc.type}, on ${counted(comm.size, 'rank')} with up to ${counted(context.execution.threads, 'thread')}`,
+    `outcome     ${reason} after ${counted(iterations, 'iteration')}`,
     `residual    ${residual.toExponential(2)} (true relative residual, |b - A x| / |b|)`,
     `time        ${times.join(', ')}`,
   ].join('\n');

@@ -1,14 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import {
-  declareOptions,
-  formatTable,
-  initialize,
-  ResolventError,
-  type Comm,
-  type Context,
-  type Settings,
-} from 'resolvent';
+import { initialize, ResolventError, type Comm, type Context } from 'resolvent';
+import { declareOptions, type Settings } from 'resolvent/plugin';
+import { formatTable } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import { optionLines } from '../support/usage.js';
 import { count } from '../support/wording.js';
@@ -51,7 +45,7 @@ function triad(
     a.waxpy(3, c, b);
     quickest = Math.min(quickest, comm.max(context.log.clock() - began));
   }
-  if (a.sum() !== 7 * a.size) throw new ResolventError('NATIVE_FAILURE', 'The triad gave a wrong result.');
+  if (a.sum() !== 7 * a.size) throw new ResolventError('NATIVE_FAILED', 'The triad gave a wrong result.');
   return (BYTES_PER_ENTRY * a.size) / quickest;
 }
 

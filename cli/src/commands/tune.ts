@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
-import { declareOptions, reportFailure, ResolventError, tune as race, type Context } from 'resolvent';
+import { reportFailure, ResolventError, tune as race, type Context } from 'resolvent';
+import { declareOptions } from 'resolvent/plugin';
 import { withContext } from '../support/context.js';
 import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
 import { optionLines } from '../support/usage.js';

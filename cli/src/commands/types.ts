@@ -1,14 +1,13 @@
+import { initialize } from 'resolvent';
+import type { Kind, TypeDefinition } from 'resolvent/plugin';
 import {
   explainOptions,
-  initialize,
   optionsOfKind,
   optionsOfType,
   typeFlagOf,
-  type Kind,
   type OptionHelp,
   type Registry,
-  type TypeDefinition,
-} from 'resolvent';
+} from 'resolvent/unstable';
 import type { Command } from './command.js';
 
 function optionLines(options: readonly OptionHelp[]): string[] {

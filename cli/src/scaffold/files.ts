@@ -1,7 +1,8 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { API_VERSION, version } from 'resolvent';
+import { version } from 'resolvent';
+import { API_VERSION } from 'resolvent/plugin';
 import { STARTERS } from './starters.js';
 
 export interface NewPlugin {

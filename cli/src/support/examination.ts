@@ -2,11 +2,10 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { initialize, messageOf, ResolventError } from 'resolvent';
-import type { AddonStatus } from 'resolvent/native';
-import { plural } from './wording.js';
+import { initialize, ResolventError } from 'resolvent';
+import { counted, messageOf, native } from 'resolvent/unstable';
 
-type Native = typeof import('resolvent/native');
+type AddonStatus = native.AddonStatus;
 
 interface Manifest {
   readonly dependencies?: object;
@@ -56,7 +55,7 @@ function table(rows: readonly string[][]): string[] {
   );
 }
 
-function kernelRows(native: Native): string[][] {
+function kernelRows(): string[][] {
   using context = initialize({ comm: 'self' });
   const widths = native.availableVectorWidths();
   const { threads, vectorWidth } = context.execution;
@@ -74,7 +73,7 @@ function kernelRows(native: Native): string[][] {
   ];
 }
 
-async function mpiRows(native: Native, addon: AddonStatus): Promise<string[][]> {
+async function mpiRows(addon: AddonStatus): Promise<string[][]> {
   if (!isReady(addon)) return [['MPI', addon.state === 'found' ? 'found' : 'none, so there is one rank']];
   const { spawnSync } = await import('node:child_process');
   const library = native.mpiLibraryVersion().split(/[\n,]/)[0].replace(/\s+/g, ' ');
@@ -104,7 +103,7 @@ function remarks(addons: readonly AddonStatus[]): string[] {
       ? ['To install the libraries, on Debian:', `  apt-get install ${packages.join(' ')}`]
       : [],
     [...broken].map((folder) => `Delete ${folder}: it is made again on first use.`),
-    waiting > 0 ? [`To compile ${plural(waiting, 'addon')} now: resolvent doctor -build`] : [],
+    waiting > 0 ? [`To compile ${counted(waiting, 'addon')} now: resolvent doctor -build`] : [],
   ].flatMap((paragraph) => (paragraph.length > 0 ? ['', ...paragraph] : []));
 }
 
@@ -113,7 +112,6 @@ export async function examine({
 }: {
   build: boolean;
 }): Promise<{ lines: string[]; isHealthy: boolean }> {
-  const native = await import('resolvent/native');
   const require = createRequire(import.meta.url);
   const home = dirname(require.resolve('resolvent/package.json'));
   const ours = packagesWithAddons(home).sort(
@@ -128,7 +126,7 @@ export async function examine({
   }
   const [kernels, mpi] = ['kernels', 'mpi'].map((name) => addons.filter((each) => each.name === name)[0]);
   const lines = [
-    ...table([...(isReady(kernels) ? kernelRows(native) : []), ...(await mpiRows(native, mpi))]),
+    ...table([...(isReady(kernels) ? kernelRows() : []), ...(await mpiRows(mpi))]),
     '',
     ...table([
       ['Addon', 'Library', 'State', 'Gives'],

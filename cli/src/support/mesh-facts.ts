@@ -1,11 +1,5 @@
-import {
-  cellShapes,
-  formatGeneral,
-  type CellShape,
-  type ElementBlock,
-  type MeshData,
-  type MeshStratum,
-} from 'resolvent';
+import type { CellShape, MeshData } from 'resolvent';
+import { cellShapes, formatGeneral, type ElementBlock, type MeshStratum } from 'resolvent/unstable';
 import { count, harmless } from './wording.js';
 
 function counted(amount: number, shape: CellShape | 'cell'): string {

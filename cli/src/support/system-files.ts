@@ -1,5 +1,6 @@
 // The files of a command that takes a linear system.
-import { declareOptions, ResolventError, type Context, type Mat, type Vec } from 'resolvent';
+import { ResolventError, type Context, type Mat, type Vec } from 'resolvent';
+import { declareOptions } from 'resolvent/plugin';
 
 export const systemOptions = declareOptions({
   f: { type: 'string', help: 'The file that holds the matrix A' },

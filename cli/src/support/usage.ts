@@ -1,4 +1,4 @@
-import type { OptionDeclarations } from 'resolvent';
+import type { OptionDeclarations } from 'resolvent/plugin';
 
 /** A line for each of a command's options, whose keys are single words. */
 export const optionLines = (options: OptionDeclarations): string =>

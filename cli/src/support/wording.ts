@@ -1,6 +1,4 @@
 export const count = (value: number): string => String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 
-export const plural = (value: number, noun: string): string => `${value} ${noun}${value === 1 ? '' : 's'}`;
-
 /** Text from a file, which must not steer the terminal. */
 export const harmless = (text: string): string => text.replace(/\p{C}/gu, '?');

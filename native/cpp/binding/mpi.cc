@@ -12,7 +12,7 @@ bool isMpiRunning() {
 MpiComm Argument<MpiComm>::take(Call& call) {
   const int32_t handle = Argument<int32_t>::take(call);
   if (!isMpiRunning())
-    throw Failure("MPI_FAILURE",
+    throw Failure("MPI_FAILED",
                   "MPI is not running, or this addon was built for another MPI than the one that is.");
   int level, isMain;
   MPI_Query_thread(&level);

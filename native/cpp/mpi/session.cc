@@ -88,7 +88,7 @@ void startAlone() {
 
 void claimStarted() {
   claim();
-  if (!wasStarted()) throw Failure("MPI_FAILURE", "MPI has not been started.");
+  if (!wasStarted()) throw Failure("MPI_FAILED", "MPI has not been started.");
 }
 
 double copySelf() {
@@ -188,11 +188,11 @@ void check(int status) {
   char text[MPI_MAX_ERROR_STRING];
   int length = 0;
   MPI_Error_string(status, text, &length);
-  throw Failure("MPI_FAILURE", "MPI failed: " + std::string(text, length));
+  throw Failure("MPI_FAILED", "MPI failed: " + std::string(text, length));
 }
 
 void requireRunning() {
-  if (!isRunning()) throw Failure("MPI_FAILURE", "MPI has ended, or was not started by this thread.");
+  if (!isRunning()) throw Failure("MPI_FAILED", "MPI has ended, or was not started by this thread.");
 }
 
 Communicator::Communicator(MPI_Comm comm) : comm(comm) {

@@ -10,7 +10,7 @@
 
 namespace resolvent {
 
-// Turns an MPI error into one with the code MPI_FAILURE.
+// Turns an MPI error into one with the code MPI_FAILED.
 void check(int status);
 
 // Throws unless MPI is running, and this is the thread that may call it.

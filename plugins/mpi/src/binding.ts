@@ -47,7 +47,7 @@ export function loadBinding(): MpiBinding {
       try {
         return call(...args);
       } catch (error) {
-        const { code = 'MPI_FAILURE', message } = error as NodeJS.ErrnoException;
+        const { code = 'MPI_FAILED', message } = error as NodeJS.ErrnoException;
         throw new ResolventError(code, message);
       }
     };

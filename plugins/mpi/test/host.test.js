@@ -24,8 +24,9 @@ function run(program, ranks = 1) {
     import assert from 'node:assert/strict';
     import { createRequire } from 'node:module';
     import * as resolvent from 'resolvent';
+    import { mpiHandleOf } from 'resolvent/plugin';
     const host = createRequire(import.meta.url)(${JSON.stringify(hostAddon())});
-    await (${program})({ assert, host, ...resolvent });`;
+    await (${program})({ assert, host, mpiHandleOf, ...resolvent });`;
   return runNode(['--input-type=module', '-e', source], { ranks, timeout: 60_000 });
 }
 
@@ -58,8 +59,8 @@ describe('MPI that a host program started', () => {
       const late = initialize({ comm: { mpiHandle: pair } });
       assert.deepEqual([host.countRanks(pair), host.countRanks(world)], [2, 3]);
       host.end();
-      assert.throws(() => late.comm.barrier(), { code: 'MPI_FAILURE' });
-      assert.throws(() => initialize({ comm: { mpiHandle: pair } }), { code: 'MPI_FAILURE' });
+      assert.throws(() => late.comm.barrier(), { code: 'MPI_FAILED' });
+      assert.throws(() => initialize({ comm: { mpiHandle: pair } }), { code: 'MPI_FAILED' });
       late.dispose();
     }, 3);
     expect([status, stderr]).to.eql([0, '']);

@@ -184,7 +184,7 @@ export class Engine extends ResolventObject {
         `${title} ${answer.ending}, and its variables are lost. Start another engine.`,
         answer,
       );
-    if (answer.error) throw failure('ENGINE_ERROR', `${title}: ${answer.error.message}`, answer);
+    if (answer.error) throw failure('ENGINE_FAILED', `${title}: ${answer.error.message}`, answer);
     return answer.output;
   }
 

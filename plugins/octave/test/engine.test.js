@@ -87,7 +87,7 @@ describeOnRanks(import.meta.url, 'An Octave engine', () => {
 
   itWith('octave', 'raises an error on every rank, with its output, and goes on', () => {
     const failing = "kept = 7; disp(1); error('my:fault', 'no %s', 'luck')";
-    const error = expectError(() => engine().evaluate(failing), 'ENGINE_ERROR', 'Octave: no luck');
+    const error = expectError(() => engine().evaluate(failing), 'ENGINE_FAILED', 'Octave: no luck');
     expect(error).to.include({ identifier: 'my:fault', output: '1\n' });
     expect(engine().getNumber('kept')).to.equal(7);
   });
@@ -171,12 +171,12 @@ describe('An Octave engine, among awkward paths', () => {
       expectError(() => engine().put(name, 1), 'INVALID_ARGUMENT', 'cannot name a variable');
       expectError(() => engine().getVec(name), 'INVALID_ARGUMENT', 'cannot name a variable');
     }
-    expectError(() => engine().getNumber('exit'), 'ENGINE_ERROR', 'no variable "exit"');
-    expectError(() => engine().put('end', 1), 'ENGINE_ERROR', 'cannot name a variable');
+    expectError(() => engine().getNumber('exit'), 'ENGINE_FAILED', 'no variable "exit"');
+    expectError(() => engine().put('end', 1), 'ENGINE_FAILED', 'cannot name a variable');
     expectError(() => engine().put('x', [1]), 'INVALID_ARGUMENT', 'a Vec, a Mat');
     engine().evaluate('c = {1, 2}; M = ones(2);');
-    expectError(() => engine().getMat('c'), 'ENGINE_ERROR', '1x2 cell, not a matrix');
-    expectError(() => engine().getVec('M'), 'ENGINE_ERROR', '2x2 double, not a vector');
+    expectError(() => engine().getMat('c'), 'ENGINE_FAILED', '1x2 cell, not a matrix');
+    expectError(() => engine().getVec('M'), 'ENGINE_FAILED', '2x2 double, not a vector');
   });
 
   itWith('octave', 'captures output and warnings in order, at any length', () => {
@@ -198,9 +198,9 @@ describe('An Octave engine, among awkward paths', () => {
       'function f(), end',
     ])
       expect(engine().evaluate(code) + engine().put('x', 4).getNumber('x'), code).to.equal('4');
-    expectError(() => engine().evaluate('if (1'), 'ENGINE_ERROR', 'parse error');
+    expectError(() => engine().evaluate('if (1'), 'ENGINE_FAILED', 'parse error');
     for (const code of ["input('?')", 'keyboard', 'pause', "yes_or_no('?')", 'dbstop in f'])
-      expectError(() => engine().evaluate(code), 'ENGINE_ERROR', /user-input|a terminal/);
+      expectError(() => engine().evaluate(code), 'ENGINE_FAILED', /user-input|a terminal/);
   });
 
   itWith('octave', 'solves with resolventSolve', () => {
@@ -221,7 +221,7 @@ describe('An Octave engine, among awkward paths', () => {
       ['T, [1; 2; 4], \'-pc_type "a; $(b) c"\'', 'failed', 'a; $(b) c'],
       ['T, [1; 2]', 'argument', 'A has 3 rows, but B has 2'],
     ]) {
-      const error = expectError(() => engine().evaluate(`resolventSolve(${call})`), 'ENGINE_ERROR', cause);
+      const error = expectError(() => engine().evaluate(`resolventSolve(${call})`), 'ENGINE_FAILED', cause);
       expect(error.identifier).to.equal(`resolvent:${identifier}`);
     }
   });

@@ -15,7 +15,7 @@ function loaded<Library>(type: string, load: () => Library): Library {
     return load();
   } catch (cause) {
     throw new ResolventError(
-      'UNSUPPORTED',
+      'LIBRARY_UNAVAILABLE',
       `Partitioner type ${type} cannot be used, though the type multilevel can. ${messageOf(cause)}`,
       { cause },
     );

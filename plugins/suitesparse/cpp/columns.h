@@ -54,7 +54,7 @@ struct Columns {
 [[noreturn]] inline void fail(const char* library, bool isOutOfMemory, long status) {
   if (isOutOfMemory)
     throw Failure("OUT_OF_MEMORY", std::string(library) + " could not allocate its factors.");
-  throw Failure("NATIVE_FAILURE",
+  throw Failure("NATIVE_FAILED",
                 std::string(library) + " failed with status " + std::to_string(status) + ".");
 }
 

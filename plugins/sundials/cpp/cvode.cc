@@ -41,7 +41,7 @@ struct Integrator {
 
   void check(int flag) const {
     if (flag == CV_MEM_FAIL) throw std::bad_alloc();
-    if (flag < 0) throw Failure("NATIVE_FAILURE", "CVODE reports: " + message);
+    if (flag < 0) throw Failure("NATIVE_FAILED", "CVODE reports: " + message);
   }
 
   // Gives what CVODE expects of a callback: 0 if all is well, 1 to try a shorter step, -1 to stop.

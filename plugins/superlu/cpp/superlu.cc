@@ -60,7 +60,7 @@ struct SuperLu {
            columnScales.data(), &L, &U, nullptr, 0, &B, &X, &inverseGrowth, &inverseCondition,
            forwardErrors.data(), backwardErrors.data(), &global, &usage, &statistics, &info);
     if (info < 0)
-      throw Failure("NATIVE_FAILURE", "SuperLU refused its argument " + std::to_string(-info) + ".");
+      throw Failure("NATIVE_FAILED", "SuperLU refused its argument " + std::to_string(-info) + ".");
     if (info > size + 1) throw Failure("OUT_OF_MEMORY", "SuperLU could not allocate its factors.");
     flops = statistics.ops[FACT];
     refinementSteps = statistics.RefineSteps;
