@@ -81,6 +81,8 @@ export interface MatOperations {
   shareDiagonalBlock?(): unknown;
   /** All of them, with local columns. It has a default, from `getRows`. Not collective. */
   getLocalRows?(): LocalRows;
+  /** The same without a copy, for native kernels: the arrays leave out what `own` holds. Not collective. */
+  viewLocalRows?(): LocalRows & { readonly own?: unknown };
   /** A copy of one row, counted from this rank's first. It has a default, from `getRows`. Not collective. */
   getRow?(localRow: number): Row;
   /** One entry, or 0 if none is stored. It has a default, from `getRow`. Not collective. */

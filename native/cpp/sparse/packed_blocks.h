@@ -32,9 +32,9 @@ class Blocks : public Storage {
     const Csr& csr;
     BlockShape block;
 
-    size_t blockCount() const { return csr.values.size() / block.height / block.width; }
+    size_t blockCount() const { return csr.entryCount() / block.height / block.width; }
     // A product loads whole packs, which reach past the last column.
-    size_t valueCount() const { return csr.values.size() + 8; }
+    size_t valueCount() const { return csr.entryCount() + size_t{8}; }
     size_t indexBytes() const {
       return sizeof(Header) + sizeof(int32_t) * (csr.rowCount / block.height + 1 + blockCount());
     }

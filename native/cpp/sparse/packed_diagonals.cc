@@ -40,11 +40,11 @@ std::vector<int32_t> commonOffsets(const Csr& csr) {
 
 Diagonals::Plan::Plan(const Csr& csr)
     : csr_(csr), stride_(strideFor(csr.rowCount)), offsets_(commonOffsets(csr)) {
-  if (offsets_.empty() || offsets_.size() > kMostDiagonals || valueCount() > 2 * csr.values.size()) return;
+  if (offsets_.empty() || offsets_.size() > kMostDiagonals || valueCount() > 2 * csr.columns.size()) return;
   masks_.resize(csr.rowCount * maskBytes(offsets_.size()));
   for (int32_t i = 0; i < csr.rowCount; i++) {
     addRow(i);
-    if (strays_.size() * kEntriesPerStray > csr.values.size()) return;
+    if (strays_.size() * kEntriesPerStray > csr.columns.size()) return;
   }
   // Places and shifts have 32 bits.
   suits_ = valueCount() + csr.rowCount <= INT32_MAX;
@@ -56,7 +56,8 @@ void Diagonals::Plan::addRow(int32_t i) {
   uint8_t* mask = &masks_[i * maskBytes(count)];
   const auto isOn = [i](int32_t column, int32_t offset) { return column - i == offset; };
   if (std::equal(columns.begin(), columns.end(), offsets_.begin(), offsets_.end(), isOn)) {
-    std::fill_n(mask, maskBytes(count), UINT8_MAX);
+    std::fill_n(mask, count / 8, UINT8_MAX);
+    if (count % 8 != 0) mask[count / 8] = (1 << count % 8) - 1;
     return;
   }
   int32_t d = 0, strays = 0;

@@ -8,6 +8,8 @@
 // to redo a sum that came out as NaN, since a gap may have met an x that is not finite.
 #pragma once
 
+#include <bit>
+
 #include "sparse/packed_strays.h"
 #include "sparse/packed_terms.h"
 
@@ -98,6 +100,12 @@ class Diagonals : public Storage {
             .strays = strays};
   }
 
+  // There may be more diagonals than streams that the CPU follows by itself.
+  void readAhead(const double* values, int32_t row) const {
+    if (row % 8 != 0) return;
+    for (size_t d = 0; d < count_; d++) prefetch(values + d * header_->stride + row, 256);
+  }
+
   void noteNewValues() const { header_->stale = true; }
   void prepareProducts(const double* values) const;
 
@@ -127,5 +135,18 @@ class Diagonals : public Storage {
   Strays strays_;
   uint8_t* masks_;
 };
+
+// Goes from bit to bit of the mask, and tests no gap.
+template <class Visit>
+void forEachEntry(const Diagonals::Row& row, const Visit& visit) {
+  if (!row.strays.empty()) [[unlikely]]
+    return forEachEntry<Diagonals::Row, Visit>(row, visit);
+  for (int32_t first = 0; first < row.size; first += 8) {
+    for (unsigned bits = row.mask[first / 8]; bits != 0; bits &= bits - 1) {
+      const int32_t d = first + std::countr_zero(bits);
+      visit(row.i + row.terms[d].offset, d * row.stride + row.i);
+    }
+  }
+}
 
 }  // namespace resolvent::packed

@@ -14,7 +14,7 @@ class Rows : public Storage {
   struct Plan {
     const Csr& csr;
 
-    size_t valueCount() const { return csr.values.size(); }
+    size_t valueCount() const { return csr.entryCount(); }
     size_t indexBytes() const { return csr.rowPointers.size_bytes() + csr.columns.size_bytes(); }
     void write(uint8_t* index) const {
       const Rows rows(index);

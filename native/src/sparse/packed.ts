@@ -75,7 +75,7 @@ export class PackedMatrix {
 
   readonly #kernels = addon<Kernels>();
   readonly #execution: number;
-  // Kernels trust these two arrays, so they leave the object only for a copy of it.
+  // Kernels trust these two arrays, so they leave the object only for a copy of it, or for a kernel.
   #index: Uint8Array;
   #values: Float64Array;
   /** How many matrices have these arrays. */
@@ -103,6 +103,11 @@ export class PackedMatrix {
     }
     this.pattern = source instanceof PackedMatrix ? source.pattern : Symbol();
     this.bytes = this.#index.byteLength + this.#values.byteLength;
+  }
+
+  /** @internal For kernels of this package that only read them. */
+  get arrays(): Arrays {
+    return [this.#index, this.#values];
   }
 
   /** y = A x */

@@ -13,6 +13,10 @@ class General extends Sparse {
     return this.storage.getLocalRows();
   }
 
+  viewLocalRows(): LocalRows & { own: unknown } {
+    return this.storage.viewLocalRows();
+  }
+
   shareDiagonalBlock(): unknown {
     return this.own;
   }

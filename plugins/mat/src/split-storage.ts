@@ -12,6 +12,7 @@ import {
 } from '@resolvent/core';
 import {
   discard,
+  emptyCsr,
   joinRows,
   PackedMatrix,
   splitRows,
@@ -127,6 +128,20 @@ export class SplitStorage implements MatAssembly {
     return {
       ...this.own.packed.toCsr(ghosts.length > 0 ? packed.toCsr() : undefined, this.#ghostsBefore),
       ghosts: ghosts.slice(),
+    };
+  }
+
+  viewLocalRows(): LocalRows & { own: PackedMatrix } {
+    const { others, own } = this;
+    const { rowCount, columnCount } = own.packed;
+    const rest = others.entryCount > 0 ? others.packed.toCsr() : emptyCsr(rowCount, 0);
+    const [{ columns }, before] = [rest, this.#ghostsBefore];
+    for (let k = 0; k < columns.length; k++) if (columns[k] >= before) columns[k] += columnCount;
+    return {
+      ...rest,
+      columnCount: columnCount + others.ghosts.length,
+      ghosts: others.ghosts,
+      own: own.packed,
     };
   }
 
