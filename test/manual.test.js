@@ -4,9 +4,20 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { referencePath, referenceText } from '../scripts/reference.js';
+import { unknownOptions } from './manual/options.js';
 import { pages } from './manual/pages.js';
 import { planOf } from './manual/plan.js';
 import { itWith, root, runNode, TOOLS } from './support/index.js';
+
+const PAGES_ON_PETSC = [
+  'docs/bddc.md',
+  'docs/linear-solvers.md',
+  'docs/multigrid.md',
+  'docs/coming-from-petsc.md',
+  'docs/supported.md',
+];
+/** Options of the manual's own plugins, and those whose names are put together at run time. */
+const COMPOSED_OPTIONS = /^-(pc_rowsum_factor|filter_type|pc_fieldsplit_\d_fields)$/;
 
 const project = join(fs.realpathSync(tmpdir()), `manual-${crypto.randomUUID()}`);
 const plans = pages.map((page) => planOf(page, project));
@@ -49,7 +60,6 @@ describe('The blocks of the manual', () => {
     this.timeout(600_000);
     makeProject();
     results = [1, ...(TOOLS.mpi.isPresent() ? [2] : [])].flatMap(runSteps).sort((a, b) => a.index - b.index);
-    if (process.env.TIMES) fs.writeFileSync(process.env.TIMES, results.map((r) => `${r.seconds.toFixed(2)} ${r.id} ${r.index} ${JSON.stringify(r.output.slice(0, 300))}\n`).join(''));
   });
   after(() => fs.rmSync(project, { recursive: true, force: true }));
 
@@ -60,7 +70,8 @@ describe('The blocks of the manual', () => {
       expect(own).to.have.length(steps.length);
       for (const { failure } of own) if (failure) expect.fail(failure);
       const output = own.map((result) => result.output).join('');
-      if (!patternOf(promised).test(output)) expect.fail(`Promised:\n${promised.join('\n')}\nPrinted:\n${output}`);
+      if (!patternOf(promised).test(output))
+        expect.fail(`Promised:\n${promised.join('\n')}\nPrinted:\n${output}`);
     });
   }
 
@@ -73,7 +84,15 @@ describe('The blocks of the manual', () => {
           return join(folder, `line-${line}.ts`);
         }),
     );
-    const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, module: 'NodeNext', target: 'ES2023', lib: ['ES2023', 'ESNext.Disposable'], types: ['node'] };
+    const compilerOptions = {
+      strict: true,
+      noEmit: true,
+      skipLibCheck: true,
+      module: 'NodeNext',
+      target: 'ES2023',
+      lib: ['ES2023', 'ESNext.Disposable'],
+      types: ['node'],
+    };
     fs.writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
     expect(runNode([join(root, 'node_modules/typescript/bin/tsc')], { cwd: project }).stdout).to.equal('');
   });
@@ -95,6 +114,13 @@ describe('The manual', () => {
     const [readme, ...others] = pages;
     const listed = targetsOf(readme).map(({ file }) => file);
     expect(others.map(({ path }) => path).filter((path) => !listed.includes(path))).to.eql([]);
+  });
+
+  it('names only options that exist, except where it lists those that do not', () => {
+    const named = pages
+      .filter(({ path }) => !PAGES_ON_PETSC.includes(path))
+      .flatMap(({ quotations }) => quotations.flatMap((text) => text.split(/\s+/)));
+    expect(unknownOptions(named).filter((name) => !COMPOSED_OPTIONS.test(name))).to.eql([]);
   });
 
   it('links only to files and headings that exist', () => {

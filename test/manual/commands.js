@@ -28,10 +28,16 @@ function npmScript([, name], how) {
 
 /** The first that matches applies. */
 const RULES = [
-  [/^resolvent (check|doctor|streams)\b(.*)/, ([, name, argv]) => ({ action: 'usage', name, argv: wordsOf(argv) })],
+  [
+    /^resolvent (check|doctor|streams)\b(.*)/,
+    ([, name, argv]) => ({ action: 'usage', name, argv: wordsOf(argv) }),
+  ],
   [/^node app\.js (-start_in_debugger .*)/, ([, argv]) => ({ action: 'declared', argv: wordsOf(argv) })],
   [/^export RESOLVENT_OPTIONS='(.*)'$/, ([, options]) => shell(`resolvent example poisson2d ${options}`)],
-  [/^resolvent example (\S+)(.*)/, ([, name, argv], how) => program(join(root, `examples/dist/${name}.js`), argv, how)],
+  [
+    /^resolvent example (\S+)(.*)/,
+    ([, name, argv], how) => program(join(root, `examples/dist/${name}.js`), argv, how),
+  ],
   [/^resolvent (.*)/, ([, argv], how) => cli(argv, how)],
   [/^npm start -- (\w.*)/, ([, argv], how) => cli(argv, how)],
   [/^(?:node|bash) ((?:scripts|bench|\.ci)\/\S+)/, ([, path]) => inCheckout(path)],
@@ -40,10 +46,16 @@ const RULES = [
   [/^(?:mocha|npm test --) (\S+\.test\.js)/, ([, path]) => inCheckout(path)],
   [/^npm (?:run )?(?!install|pack)([\w:]+)/, npmScript],
   [/^npm install \.\/([\w-]+)\/\1-[\d.]+\.tgz$/, ([, name]) => ({ action: 'link', name })],
-  [/^npm install \S*resolvent-(.*)\.tgz$/, ([, named]) => unrun(named === version, `The version is ${version}.`)],
+  [
+    /^npm install \S*resolvent-(.*)\.tgz$/,
+    ([, named]) => unrun(named === version, `The version is ${version}.`),
+  ],
   // install.test.js, new-plugin.test.js and release.js do these.
   [/^(npm install( git\+\S+)?|npm pack|apt-get install .*)$/, () => ({ action: 'none' })],
-  [/^rm -r node_modules\/resolvent\/node_modules\/@resolvent\/\*\/(\w+)$/, ([, name]) => inCheckout(`native/${name}`)],
+  [
+    /^rm -r node_modules\/resolvent\/node_modules\/@resolvent\/\*\/(\w+)$/,
+    ([, name]) => inCheckout(`native/${name}`),
+  ],
   [/^octave (.*)/, ([, argv]) => shell(`octave-cli ${argv} --eval 'assert(exist("resolventSolve"), 2)'`)],
   [/^(cc|gfortran|gmsh) /, ({ input }) => shell(input)],
   [

@@ -1,6 +1,7 @@
 // What the manual's blocks take for granted: the variables of fragments, and the files that a reader would have.
 import { readFileSync } from 'node:fs';
-import { LocalToGlobalMap, mpiHandleOf } from 'resolvent';
+import { LocalToGlobalMap } from 'resolvent';
+import { mpiHandleOf } from 'resolvent/plugin';
 import { root } from '../support/ranks.js';
 
 const n = 15;
@@ -124,7 +125,7 @@ export const FILES = {
   'app.js': copyOf('examples/dist/poisson2d.js'),
 };
 
-/** Comes before each block of C++. */
+/** Comes before a page's C++. */
 export const NATIVE_GIVENS = `#include <resolvent/addon.h>
 struct Factors {
   explicit Factors(const resolvent::Csr&);

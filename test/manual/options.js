@@ -1,14 +1,28 @@
 // Whether the options that the manual names exist.
-import { readFileSync } from 'node:fs';
-import { root } from '../support/ranks.js';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, workspaces } from '../../scripts/projects.js';
 
-/** manual.test.js holds the reference to the declarations. */
-const declared = readFileSync(`${root}docs/reference.md`, 'utf8')
-  .match(/(?<=`-)\w+/g)
-  .map((name) => name.toLowerCase());
+const read = (...path) => readFileSync(join(root, ...path), 'utf8');
 
-/** The options among these words that are not declared, under any prefix. */
-export const undeclared = (words) =>
-  words
-    .filter((word) => /^-[a-z]\w+$/i.test(word))
-    .filter((word) => !declared.some((name) => `_${word.slice(1).toLowerCase()}`.endsWith(`_${name}`)));
+/** Some options are in no declaration: those of commands and examples, and those that are refused by name. */
+const bundles = ['cli', 'examples', ...workspaces]
+  .filter((folder) => existsSync(join(root, folder, 'dist')))
+  .flatMap((folder) =>
+    readdirSync(join(root, folder, 'dist'))
+      .filter((name) => name.endsWith('.js'))
+      .map((name) => read(folder, 'dist', name)),
+  );
+const words = new Set(bundles.join().toLowerCase().match(/\w+/g));
+
+const reference = read('docs/reference.md').toLowerCase();
+const declared = [
+  ...reference.match(/(?<=`-)\w+/g),
+  ...reference.match(/(?<=^## .*\(`)\w+/gm).map((kind) => `${kind}_type`),
+];
+
+const exists = (name) => words.has(name) || declared.some((each) => `_${name}`.endsWith(`_${each}`));
+
+/** The options among these words that the product does not know, under any prefix. */
+export const unknownOptions = (text) =>
+  text.filter((word) => /^-[a-z]\w*[a-z\d]$/.test(word) && !exists(word.slice(1).toLowerCase()));

@@ -24,10 +24,9 @@ async function readPage(path) {
     anchors: ofType('heading').map(anchorOf),
     links: ofType('link', 'image', 'definition').map(({ url }) => url),
     quotations: ofType('inlineCode').map(({ value }) => value),
-    blocks: [
-      ...ofType('code'),
-      ...ofType('html').filter(({ value }) => /<(pre|code)\b/i.test(value)),
-    ].map(({ lang, value, position }) => ({ language: lang, code: value, line: position.start.line })),
+    blocks: [...ofType('code'), ...ofType('html').filter(({ value }) => /<(pre|code)\b/i.test(value))].map(
+      ({ lang, value, position }) => ({ language: lang, code: value, line: position.start.line }),
+    ),
   };
 }
 

@@ -24,7 +24,10 @@ function scriptSteps({ language, code, line }, { page, cwd }) {
   if (language === 'js' && !name && !/^import /m.test(code)) return [{ action: 'fragment', code }];
   const file = join(cwd, name ?? `line-${line}.${language}`);
   const isRunByCommand = name && (name.startsWith('test/') || page.text.includes(`node ${name}`));
-  return [{ action: 'write', file, code }, ...(isRunByCommand ? [] : [{ action: 'program', file, argv: [] }])];
+  return [
+    { action: 'write', file, code },
+    ...(isRunByCommand ? [] : [{ action: 'program', file, argv: [] }]),
+  ];
 }
 
 function shellSteps({ code }, sitting) {
@@ -40,7 +43,11 @@ function shellSteps({ code }, sitting) {
     }));
 }
 
-function sourceSteps({ language, code, line }, { cwd }) {
+/** A page's blocks of C, or of C++, make one file, which is compiled at the first of them. */
+function sourceSteps({ language, line }, { page, cwd }) {
+  const blocks = page.blocks.filter((block) => block.language === language);
+  if (line !== blocks[0].line) return [];
+  const code = blocks.map((block) => block.code).join('\n');
   const file = join(cwd, fileNamedBy(code) ?? `line-${line}.${language}`);
   return [
     { action: 'write', file, code },

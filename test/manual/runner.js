@@ -10,7 +10,7 @@ import { transformSync } from 'esbuild';
 import * as resolvent from 'resolvent';
 import { root } from '../support/ranks.js';
 import { FILES, givensOf, NATIVE_GIVENS } from './givens.js';
-import { undeclared } from './options.js';
+import { unknownOptions } from './options.js';
 
 const [project, ranks] = [process.argv[2], Number(process.argv[3])];
 const AsyncFunction = (async () => {}).constructor;
@@ -44,7 +44,7 @@ const ACTIONS = {
   write: ({ file, code }) => write(file, code),
   shell: ({ command, fails }) => spawn(['bash', '-c', command], fails),
   link: ({ name, cwd }) => fs.symlinkSync(join(cwd, name), join(project, 'node_modules', name)),
-  declared: ({ argv }) => assertNone(undeclared(argv)),
+  declared: ({ argv }) => assertNone(unknownOptions(argv)),
 
   async fragment({ code }, page) {
     const context = resolvent.initialize();
@@ -70,7 +70,8 @@ const ACTIONS = {
     assertNone(argv.filter((word) => word.startsWith('-') && !usage.includes(word)));
   },
 
-  mocha: ({ fails }) => spawn(['node', join(root, 'node_modules/mocha/bin/mocha.js'), '-i', '-f', 'holds on'], fails),
+  mocha: ({ fails }) =>
+    spawn(['node', join(root, 'node_modules/mocha/bin/mocha.js'), '-i', '-f', 'holds on'], fails),
 
   /** `npm run build` and `npm test` in a plugin's package, without the seconds that tsc and ranks take. */
   packageScript({ name, fails }) {
@@ -114,7 +115,6 @@ let printed;
 /** A warning counts as a failure, since that is how a misspelt option shows. */
 async function attempt(step, page) {
   printed = { output: '', warnings: '' };
-  const began = performance.now();
   try {
     process.chdir(step.cwd);
     await ACTIONS[step.action](step, page);
@@ -123,8 +123,7 @@ async function attempt(step, page) {
   }
   process.exitCode = 0;
   const { output, warnings } = printed;
-  const seconds = (performance.now() - began) / 1000;
-  return { output, seconds, failure: warnings && `${step.title ?? ''}\n${output}${warnings}` };
+  return { output, failure: warnings && `${step.title ?? ''}\n${output}${warnings}` };
 }
 
 function makeFiles({ folder, files }) {
@@ -137,6 +136,8 @@ function makeFiles({ folder, files }) {
   context.dispose();
 }
 
+// Each run of the command adds a listener.
+process.stdout.setMaxListeners(0);
 const results = [];
 const world = resolvent.initialize();
 process.stdout.write = (text) => Boolean((printed.output += text));

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { evenShare } from '@resolvent/core';
@@ -10,9 +9,7 @@ import {
   expectError,
   itWith,
   openContext,
-  root,
   runCommand,
-  runNode,
   withContext,
 } from '../../../test/support/index.js';
 
@@ -388,17 +385,5 @@ describe('The example power-flow', () => {
         expect(Number(/supplies (\S+) MW/.exec(stdout)[1])).to.be.closeTo(232.4, 0.05);
       },
     );
-  }
-});
-
-describe('The manual', () => {
-  for (const page of ['networks', 'partitioning']) {
-    it(`runs the programs of its page on ${page}, which print what it says`, () => {
-      const blocks = readFileSync(`${root}docs/${page}.md`, 'utf8').matchAll(/```js\n([^]*?)```/g);
-      const program = [...blocks].map(([, code]) => code).join('\n');
-      const { stdout, stderr } = runNode(['--input-type=module', '--eval', program]);
-      const promised = [...program.matchAll(/\.print\(.*\/\/ (.*)/g)].map(([, line]) => `${line}\n`);
-      expect([stdout, stderr]).to.eql([promised.join(''), '']);
-    });
   }
 });

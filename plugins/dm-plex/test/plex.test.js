@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { describeOnRanks, openContext, root, runCommand, runNode } from '../../../test/support/index.js';
+import { describeOnRanks, openContext, runCommand } from '../../../test/support/index.js';
 import { convergenceTests } from './convergence.js';
 import { distributionTests } from './distribution.js';
 import { fieldTests } from './fields.js';
@@ -34,13 +33,5 @@ describe('Programs on meshes', () => {
     const result = (name) => Number(stdout.match(`result ${name} (.*)`)[1]);
     expect(result('solution_max')).to.be.closeTo(0.0736713533, 1e-6);
     expect(result('solution_integral')).to.be.closeTo(0.0351442537, 2e-6);
-  });
-
-  it('runs the examples of the manual', () => {
-    const page = readFileSync(`${root}docs/meshes.md`, 'utf8');
-    const [program, ...fragments] = [...page.matchAll(/```[jt]s\n([^]*?)```/g)].map(([, code]) => code);
-    const rest = `{ const context = initialize({}); ${fragments.join('')} context.print(outflow.norm() < 1e-14 && vectors[0].sum()); }`;
-    const { stdout, stderr } = runNode(['--input-type=module', '--eval', program + rest]);
-    expect(stdout, stderr).to.match(/^L2 error: \d.\de-[45]\n4\n$/);
   });
 });

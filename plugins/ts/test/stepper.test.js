@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -8,7 +8,6 @@ import {
   expectClose,
   expectError,
   openContext,
-  root,
   runNode,
   solveODE,
   withContext,
@@ -458,26 +457,5 @@ describe('solveODE', () => {
     );
     expectError(() => solveODE(decay, [0, 1], [1], '-ts_rk_type 4'), 'INVALID_OPTION', 'give "dt"');
     expect(solveODE(decay, [0, 1], [1], '-ts_rk_type 4 -ts_dt 0.25').steps).to.equal(4);
-  });
-});
-
-describe('the page on time stepping', () => {
-  it('has programs that print what they should', () => {
-    const page = readFileSync(`${root}docs/time-stepping.md`, 'utf8');
-    const blocks = [...page.matchAll(/```js\nimport (\{.*\}) from 'resolvent';\n([^]*?)```/g)];
-    const program = blocks.map(
-      ([, names, code]) =>
-        `{ const ${names} = await import('resolvent'); ${code.replace('using ', 'const ')} }`,
-    );
-    const { stdout, stderr } = runNode(['--input-type=module', '--eval', program.join('\n')]);
-    // The logistic curve, exp(-1), the first impact at sqrt(2 / 9.81), and 1 / 1.5^2.
-    for (const part of [
-      '[ 5, 10, 20 ] -1.601 2',
-      'CONVERGED_TIME 100 0.7311',
-      '0.3679',
-      "[ '0.4515', '1.1740', '1.7519' ]",
-      '0.4444',
-    ])
-      expect(stdout, stderr).to.include(part);
   });
 });
