@@ -48,7 +48,7 @@ class Slices : public Storage {
     explicit Plan(const Csr& csr);
 
     bool suits() const;
-    size_t valueCount() const { return csr_.values.size(); }
+    size_t valueCount() const { return csr_.entryCount(); }
     size_t indexBytes() const;
     void write(uint8_t* index) const;
 
