@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { withLightCalls } from './light-calls.js';
 
 /** A native object, which an addon's function returned and others take. */
 export interface Handle {
@@ -151,5 +152,5 @@ let kernels: unknown;
  * API, since some of them trust index arrays that their face keeps private.
  */
 export function addon<Functions>(): Functions {
-  return (kernels ??= loadAddon('kernels')) as Functions;
+  return (kernels ??= withLightCalls(loadAddon('kernels'))) as Functions;
 }

@@ -4,6 +4,7 @@
 
 #include "binding/handle.h"
 #include "binding/node/callback_site.h"
+#include "binding/node/frame.h"
 #include "binding/node/held.h"
 
 namespace resolvent {
@@ -134,7 +135,13 @@ class NodeCall final : public Call {
   std::optional<CallbackSite> site_;
 };
 
-using Exports = std::map<std::string, void (*)(Call&)>;
+struct Export {
+  const char* name;
+  void (*function)(Call&);
+  bool isLight;
+};
+
+using Exports = std::vector<Export>;
 
 // Filled while the library loads, and constant afterwards.
 Exports& exportedFunctions() {
@@ -151,28 +158,76 @@ Napi::Error codedError(Napi::Env env, const char* code, const std::string& messa
   return error;
 }
 
-Napi::Value dispatch(const Napi::CallbackInfo& info) {
-  const auto& [name, function] = *static_cast<const Exports::value_type*>(info.Data());
-  const auto failure = [&info, &name = name](const char* code, const char* cause) {
-    return codedError(info.Env(), code, name + ": " + cause);
+// The JavaScript error for the exception that is being handled.
+Napi::Error translatedError(Napi::Env env, const std::string& name) {
+  const auto failure = [&](const char* code, const char* cause) {
+    return codedError(env, code, name + ": " + cause);
   };
   try {
-    return NodeCall(info).run(function);
-  } catch (const Napi::Error&) {
     throw;
+  } catch (const Napi::Error& error) {
+    return error;
   } catch (const Failure& error) {
-    throw codedError(info.Env(), error.code, error.what());
+    return codedError(env, error.code, error.what());
   } catch (const std::invalid_argument& error) {
-    throw failure("INVALID_ARGUMENT", error.what());
+    return failure("INVALID_ARGUMENT", error.what());
   } catch (const std::bad_alloc&) {
-    throw failure("OUT_OF_MEMORY", "out of memory");
+    return failure("OUT_OF_MEMORY", "out of memory");
   } catch (const std::length_error&) {
-    throw failure("OUT_OF_MEMORY", "out of memory");
+    return failure("OUT_OF_MEMORY", "out of memory");
   } catch (const std::exception& error) {
-    throw failure("NATIVE_FAILURE", error.what());
+    return failure("NATIVE_FAILED", error.what());
   } catch (...) {
-    throw failure("NATIVE_FAILURE", "an exception of an unknown class");
+    return failure("NATIVE_FAILED", "an exception of an unknown class");
   }
+}
+
+Napi::Value dispatch(const Napi::CallbackInfo& info) {
+  const Export& called = *static_cast<const Export*>(info.Data());
+  try {
+    return NodeCall(info).run(called.function);
+  } catch (...) {
+    throw translatedError(info.Env(), called.name);
+  }
+}
+
+napi_value dispatchFrame(napi_env env, napi_callback_info info) {
+  void* data;
+  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &data);
+  Frame& frame = *static_cast<Frame*>(data);
+  const Export& called = exportedFunctions()[static_cast<int>(frame.function)];
+  try {
+    FrameCall call(frame);
+    called.function(call);
+  } catch (const FrameCall::Refusal&) {
+    frame.result.tag = kRefusalTag;
+  } catch (...) {
+    // Only a worker that is being terminated cannot be given an error.
+    try {
+      translatedError(env, called.name).ThrowAsJavaScriptException();
+    } catch (const Napi::Error&) {
+    }
+  }
+  return nullptr;
+}
+
+// The Gate of src/light-calls.ts, which keeps the frame alive for its functions.
+Napi::Value openGate(const Napi::CallbackInfo& info) {
+  const Napi::Env env = info.Env();
+  constexpr size_t kLength = sizeof(Frame) / sizeof(double);
+  const Napi::Object frame = construct(env, "Float64Array", Napi::Number::New(env, kLength));
+  void* const memory = memoryOf(frame, ElementType::kFloat64, kLength);
+  Napi::Object gate = Napi::Object::New(env), kernels = Napi::Object::New(env);
+  for (size_t k = 0; k < exportedFunctions().size(); k++) {
+    if (exportedFunctions()[k].isLight) kernels.Set(exportedFunctions()[k].name, k);
+  }
+  napi_value call;
+  napi_create_function(env, "call", NAPI_AUTO_LENGTH, dispatchFrame, memory, &call);
+  gate.Set("frame", frame);
+  gate.Set("kernels", kernels);
+  gate.Set("call", call);
+  gate.Set("locate", Napi::Function::New<locate>(env, "locate", memory));
+  return gate;
 }
 
 void setErrorClass(const Napi::CallbackInfo& info) {
@@ -185,16 +240,17 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   instanceOf(env).dispose = Napi::Persistent(Napi::Function::New<dispose>(env, "dispose"));
   exports.DefineProperty(
       Napi::PropertyDescriptor::Value("$setErrorClass", Napi::Function::New<setErrorClass>(env)));
-  for (auto& entry : exportedFunctions()) {
-    exports.Set(entry.first, Napi::Function::New<dispatch>(env, entry.first, &entry));
-  }
+  exports.DefineProperty(Napi::PropertyDescriptor::Value("$openGate", Napi::Function::New<openGate>(env)));
+  for (Export& entry : exportedFunctions())
+    exports.Set(entry.name, Napi::Function::New<dispatch>(env, entry.name, &entry));
   return exports;
 }
 
 }  // namespace
 
-bool exportFunction(const char* name, void (*function)(Call&)) {
-  return exportedFunctions().emplace(name, function).second;
+bool exportFunction(const char* name, void (*function)(Call&), bool isLight) {
+  exportedFunctions().push_back({name, function, isLight});
+  return true;
 }
 
 void* takeHandle(Call& call, const std::type_info& type) {

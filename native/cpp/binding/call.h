@@ -61,7 +61,8 @@ class Call {
   ~Call() = default;
 };
 
-// Makes `function` an export of the addon that it is linked into.
-bool exportFunction(const char* name, void (*function)(Call&));
+// Makes `function` an export of the addon that it is linked into. A light one takes and returns only
+// numbers, booleans and arrays, and so can be called through a frame.
+bool exportFunction(const char* name, void (*function)(Call&), bool isLight);
 
 }  // namespace resolvent

@@ -19,11 +19,12 @@
 #include "binding/call.h"
 #include "support/csr.h"
 #include "support/execution.h"
+#include "support/reused.h"
 
 namespace resolvent {
 
 template <class T>
-struct Rest : std::vector<T> {};
+struct Rest : Reused<T> {};
 
 // The fields of a returned object. Its arrays start as zeros, and belong to the JavaScript heap.
 class Result {
@@ -139,6 +140,18 @@ struct Return {
   }
 };
 
+template <class T>
+constexpr bool kIsLight = std::is_arithmetic_v<T> || std::is_void_v<T> || std::is_same_v<T, Execution>;
+template <class T>
+constexpr bool kIsLight<std::span<T>> = true;
+template <class T>
+constexpr bool kIsLight<Rest<T>> = kIsLight<T>;
+
+template <class Returned, class... Parameters>
+constexpr bool isLight(Returned (*)(Parameters...)) {
+  return (kIsLight<Returned> && ... && kIsLight<std::decay_t<Parameters>>);
+}
+
 template <class Returned, class... Parameters>
 void invoke(Returned (*kernel)(Parameters...), Call& call) {
   // Braces fix the order in which the arguments are taken.
@@ -152,6 +165,6 @@ void invoke(Returned (*kernel)(Parameters...), Call& call) {
 
 }  // namespace resolvent
 
-#define RESOLVENT_KERNEL(name)                          \
-  [[maybe_unused]] static const bool name##IsExported = \
-      ::resolvent::exportFunction(#name, [](::resolvent::Call& call) { ::resolvent::invoke(name, call); })
+#define RESOLVENT_KERNEL(name)                                                       \
+  [[maybe_unused]] static const bool name##IsExported = ::resolvent::exportFunction( \
+      #name, [](::resolvent::Call& call) { ::resolvent::invoke(name, call); }, ::resolvent::isLight(name))

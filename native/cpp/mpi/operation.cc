@@ -38,7 +38,7 @@ bool isTruncation(int status) {
 }
 
 // Returns whether the operation ended in time. If so, its result is in `into`, and its number is void.
-bool finish(double handle, double seconds, Rest<Message> into) {
+bool finish(double handle, double seconds, const Rest<Message>& into) {
   requireRunning();
   Operation& operation = operationOf(handle);
   require(into.size() == (operation.awaitsMessage || operation.received.words() ? 1 : 0),

@@ -26,6 +26,11 @@ struct Argument<Message> {
   static Message take(Call& call);
 };
 
+template <>
+inline constexpr bool kIsLight<Message> = true;
+template <>
+inline constexpr bool kIsLight<Comm> = true;
+
 // A count as MPI takes it.
 int countOf(size_t count);
 

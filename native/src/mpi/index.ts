@@ -1,4 +1,5 @@
 import { loadAddon } from '../addon.js';
+import { withLightCalls } from '../light-calls.js';
 
 export type MpiMessage = Float64Array | Float32Array | Int32Array | Uint8Array;
 
@@ -83,5 +84,5 @@ export interface MpiBinding {
 
 /** Throws if the addon was not built, or MPI's library cannot be loaded. */
 export function loadMpi(): MpiBinding {
-  return loadAddon('mpi');
+  return withLightCalls(loadAddon('mpi'));
 }
