@@ -9,13 +9,13 @@ foreach(package_list ${package_lists})
   add_subdirectory(${RESOLVENT_PACKAGE})
 endforeach()
 
-# The kernels as a packed `native` carries them: the same objects, stripped, and able to run without libgomp.
+# The kernels as a packed `native` carries them: the same objects, stripped.
 # They are bound at once, so on a system that lacks a symbol they fail to load, and are built from source.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_NAME STREQUAL Linux)
-  add_library(portable_kernels MODULE $<TARGET_OBJECTS:kernels> native/cpp/external/optional_openmp.cc)
+  add_library(portable_kernels MODULE $<TARGET_OBJECTS:kernels>)
   add_dependencies(portable_kernels kernels)
   set_target_properties(portable_kernels PROPERTIES
     PREFIX "" OUTPUT_NAME kernels SUFFIX .node LIBRARY_OUTPUT_DIRECTORY $<1:${CMAKE_BINARY_DIR}/portable>)
-  target_link_libraries(portable_kernels PRIVATE resolvent_binding ${CMAKE_DL_LIBS})
-  target_link_options(portable_kernels PRIVATE -s LINKER:-z,now)
+  target_link_libraries(portable_kernels PRIVATE resolvent_binding)
+  target_link_options(portable_kernels PRIVATE -s -pthread LINKER:-z,now)
 endif()

@@ -10,7 +10,9 @@ endif()
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cc)
 list(FILTER kernel_sources EXCLUDE REGEX "/cpp/(binding|external|mpi)/[^/]*$")
-resolvent_addon(kernels SOURCES ${kernel_sources} OPENMP)
+resolvent_addon(kernels SOURCES ${kernel_sources})
+target_compile_options(kernels PRIVATE -fopenmp-simd -pthread)
+target_link_options(kernels PRIVATE -pthread)
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS cpp/mpi/*.cc)
 resolvent_addon(mpi SOURCES ${mpi_sources} cpp/external/mpi_version.cc MPI)

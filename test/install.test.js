@@ -71,13 +71,7 @@ describe('An installation of only what CG needs, with no compiler', function () 
   });
 
   it('solves, on threads', () => {
-    expect(project.outputOf(['parts.js', '-threads', '2'], bare)).to.equal('2.000000 true');
-  });
-
-  it("solves on one thread where OpenMP's runtime does not load", () => {
-    fs.writeFileSync(project.path('libgomp.so.1'), 'Not a library');
-    const env = { ...bare.env, LD_LIBRARY_PATH: project.folder };
-    expect(project.outputOf(['parts.js', '-threads', '2'], { env })).to.equal('2.000000 false');
+    expect(project.outputOf(['parts.js', '-threads', '2'], bare)).to.equal('2.000000');
   });
 });
 

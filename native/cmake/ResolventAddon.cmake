@@ -30,7 +30,7 @@ target_compile_options(resolvent_binding PUBLIC -O2 -Wall -Wextra -Wno-psabi -ff
 target_include_directories(resolvent_binding PUBLIC ${cpp})
 target_include_directories(resolvent_binding SYSTEM PRIVATE ${CMAKE_JS_INC} ${addon_api_folder})
 target_link_libraries(resolvent_binding PUBLIC ${CMAKE_JS_LIB})
-# Node unloads an addon when its worker ends, though the threads of OpenMP, BLAS or MPI may still run in it.
+# Node unloads an addon when its worker ends, though our threads, or those of BLAS or MPI, may still run in it.
 target_link_options(resolvent_binding INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:-z,nodelete>)
 
 # Makes the target resolvent_mpi, if MPI is found.

@@ -1,5 +1,5 @@
 export { buildAddons, isAddonBuilt, loadAddon, type Handle } from './addon.js';
-export { canUseThreads, mpiLibraryVersion, surveyAddons, type AddonStatus } from './survey.js';
+export { mpiLibraryVersion, surveyAddons, type AddonStatus } from './survey.js';
 export { csrArguments, type Csr, type CsrArguments } from './csr.js';
 export { availableVectorWidths, encodeExecution, type Execution, type VectorWidth } from './execution.js';
 export { allocate, discard } from './memory.js';

@@ -62,11 +62,6 @@ export function surveyAddons(folders: readonly string[]): AddonStatus[] {
   });
 }
 
-/** False if the kernels were built without OpenMP, or are prebuilt and its runtime is missing. */
-export function canUseThreads(): boolean {
-  return addon<{ canUseThreads(): boolean }>().canUseThreads();
-}
-
 /** How the MPI that the addon was built with describes itself. MPI is not started. */
 export function mpiLibraryVersion(): string {
   return loadAddon<{ libraryVersion(): string }>('mpi').libraryVersion();

@@ -33,7 +33,7 @@ const FILES = {
     for (let i = 0; i < n; i++) for (const k of [-1, 0, 1]) A.setValue(i, (i + n + k) % n, k ? -1 : 3);
     const [b, x] = [A.assemble().createVec().fill(2), A.createVec()];
     context.createKSP({ operator: A, type: 'cg', pc: { type: 'jacobi' } }).solve(b, x);
-    console.log(x.array[n - 1].toFixed(6), (await import('@resolvent/native')).canUseThreads());`,
+    console.log(x.array[n - 1].toFixed(6));`,
   'plugin.js': `import { definePlugin, PC } from 'resolvent';
     const create = (pc) => (console.log('one core:', pc instanceof PC), { apply: (x, y) => y.copyFrom(x) });
     export default definePlugin({ name: 'mine', types: [{ kind: 'pc', name: 'mine', summary: 'Copies', create }] });`,

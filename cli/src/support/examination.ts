@@ -64,12 +64,7 @@ function kernelRows(): string[][] {
       'Vector width',
       `${widths.includes(vectorWidth) ? vectorWidth : widths.at(-1)} (this CPU has ${widths.join(', ')})`,
     ],
-    [
-      'Threads',
-      native.canUseThreads()
-        ? String(threads)
-        : '1, as there is no OpenMP (on Debian: apt-get install libgomp1)',
-    ],
+    ['Threads', String(threads)],
   ];
 }
 

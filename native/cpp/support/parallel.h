@@ -8,6 +8,8 @@
 
 #include "support/arrays.h"
 #include "support/execution.h"
+#include "support/reused.h"
+#include "support/team.h"
 
 namespace resolvent {
 
@@ -18,29 +20,21 @@ inline int threadsFor(Execution execution, size_t bytes) {
   return static_cast<int>(std::clamp<size_t>(bytes / kBytesPerThread, 1, execution.threads));
 }
 
-// Calls body(part) for each part in [0, parts), one thread to a part. An exception reaches the caller.
+// Calls body(part) for each part in [0, parts), on as many threads if they are free: see runOnTeam.
 template <class Body>
 void parallelParts(int parts, const Body& body) {
   if (parts == 1) return body(0);
-  std::exception_ptr failure;
-#pragma omp parallel for num_threads(parts) schedule(static, 1)
-  for (int part = 0; part < parts; part++) {
-    try {
-      body(part);
-    } catch (...) {
-#pragma omp critical
-      failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  runOnTeam(parts, [](const void* body, int part) { (*static_cast<const Body*>(body))(part); }, &body);
 }
 
 // Calls body(begin, end) on one contiguous share of [0, count) per thread. Shares start at multiples of
 // `grain`.
 template <class Body>
 void parallelRanges(int threads, size_t count, size_t grain, const Body& body) {
-  const size_t grains = (count + grain - 1) / grain;
-  const auto boundary = [=](size_t part) { return std::min(count, grains * part / threads * grain); };
+  const auto boundary = [=](int part) {
+    if (part == 0 || part == threads) return part == 0 ? 0 : count;
+    return std::min(count, (count + grain - 1) / grain * part / threads * grain);
+  };
   parallelParts(threads, [&](int part) { body(boundary(part), boundary(part + 1)); });
 }
 
@@ -63,7 +57,8 @@ template <Order kOrder = Order::kForwards, class Body>
 void sumBlocks(int threads, size_t count, size_t blockSize, Out<double> sums, const Body& body) {
   if (count <= blockSize) return body(0, count, sums.data());
   const size_t blocks = (count + blockSize - 1) / blockSize, width = sums.size();
-  std::vector<double> partials(blocks * width);
+  Reused<double> partials;
+  partials.resize(blocks * width);
   parallelRanges(threads, blocks, 1, [&](size_t first, size_t last) {
     constexpr size_t kStretch = 8;
     for (size_t from; last > first; last = from) {
