@@ -3,13 +3,13 @@ import { unknownSetting } from './keys.js';
 import type { OptionsDatabase } from './options/database.js';
 import {
   flagOf,
-  isCodeOnly,
   type OptionDeclaration,
   type OptionDeclarations,
   type Settings,
 } from './options/declaration.js';
 import { acceptsValue, allowedValues } from './options/values.js';
 import type { Kind, TypeDefinition } from './plugin.js';
+import { remembered } from './remembered.js';
 import { labelOf, type Registry } from './registry.js';
 
 /** Settings given in code. */
@@ -39,12 +39,21 @@ export interface Selection<Type extends TypeDefinition, Common extends OptionDec
 
 export const typeFlagOf = (kind: Kind): string => kind.typeFlag ?? `${kind.name}_type`;
 
+const NO_OPTIONS: OptionDeclarations = {};
+const TYPE_NAME: OptionDeclaration = { type: 'string', help: '' };
+
+const typeGroups = new WeakMap<TypeDefinition, OptionGroup>();
+const typeOptions = new WeakMap<Kind, OptionDeclarations>();
+
 export function optionsOfKind(kind: Kind): OptionGroup {
-  return { stem: kind.name, declarations: kind.options ?? {} };
+  return { stem: kind.name, declarations: kind.options ?? NO_OPTIONS };
 }
 
 export function optionsOfType(type: TypeDefinition): OptionGroup {
-  return { stem: type.optionStem ?? `${type.kind}_${type.name}`, declarations: type.options ?? {} };
+  return remembered(typeGroups, type, () => ({
+    stem: type.optionStem ?? `${type.kind}_${type.name}`,
+    declarations: type.options ?? NO_OPTIONS,
+  }));
 }
 
 function checked(key: string, declaration: OptionDeclaration, value: unknown): unknown {
@@ -55,19 +64,27 @@ function checked(key: string, declaration: OptionDeclaration, value: unknown): u
   );
 }
 
+const defaults = new WeakMap<OptionDeclarations, Record<string, unknown>>();
+
+const defaultsOf = (declarations: OptionDeclarations): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(declarations).map(([key, declaration]) => [key, declaration.default]));
+
 /** The value of each declared setting: its default, overridden by code, overridden by the database. */
 export function readSettings<Declarations extends OptionDeclarations>(
   { stem, declarations }: OptionGroup<Declarations>,
   { layers, database, prefix }: SettingsSources,
 ): Settings<Declarations> {
-  const settings: Record<string, unknown> = {};
-  for (const [key, declaration] of Object.entries(declarations)) {
-    let value = declaration.default;
-    for (const layer of layers) value = checked(key, declaration, layer[key]) ?? value;
-    if (database && !isCodeOnly(declaration))
-      value = database.read(declaration, flagOf(stem, key, declaration), prefix) ?? value;
-    settings[key] = value;
+  const settings = Object.assign(
+    {},
+    remembered(defaults, declarations, () => defaultsOf(declarations)),
+  );
+  for (const layer of layers) {
+    for (const key in layer) {
+      if (Object.hasOwn(declarations, key))
+        settings[key] = checked(key, declarations[key], layer[key]) ?? settings[key];
+    }
   }
+  database?.readGroup(declarations, stem, prefix).forEach((value, key) => (settings[key] = value));
   return settings as Settings<Declarations>;
 }
 
@@ -87,7 +104,8 @@ function applicablePart(
   inForce: TypeDefinition,
 ): SettingsLayer {
   const part: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(layer)) {
+  for (const key of Object.keys(layer)) {
+    const value = layer[key];
     if (key === 'type' || value === undefined || Object.hasOwn(kind.options ?? {}, key)) continue;
     const [written, current] = [flagIn(writtenFor, key), flagIn(inForce, key)];
     if (written === undefined && current === undefined) {
@@ -104,7 +122,7 @@ function typeNamedIn<Type extends TypeDefinition>(
   kind: Kind<Type>,
   { type }: SettingsLayer,
 ): Type | undefined {
-  const name = checked('type', { type: 'string', help: '' }, type) as string | undefined;
+  const name = checked('type', TYPE_NAME, type) as string | undefined;
   return name === undefined ? undefined : registry.get(kind, name);
 }
 
@@ -117,10 +135,14 @@ export function requestedType<Type extends TypeDefinition>(
   const inCode = layers.map((layer) => typeNamedIn(registry, kind, layer)).findLast(Boolean);
   if (inCode?.pinned) return inCode;
   const { typeFlagAliases: aliases = [] } = kind;
-  const name = database?.read({ type: 'string', help: '', aliases }, typeFlagOf(kind), prefix);
-  if (name === undefined) return inCode;
+  const option = remembered(typeOptions, kind, () => ({
+    type: { ...TYPE_NAME, flag: typeFlagOf(kind), aliases },
+  }));
+  const name = database?.readGroup(option, '', prefix).get('type') as string | undefined;
+  const type = name === undefined ? inCode : registry.find(kind, name);
+  if (type || name === undefined) return type;
   const flags = [typeFlagOf(kind), ...aliases].map((flag) => prefix + flag);
-  return registry.get(kind, name as string, `-${database?.all(...flags).at(-1)?.name ?? flags[0]}`);
+  return registry.get(kind, name, `-${database?.all(...flags).at(-1)?.name ?? flags[0]}`);
 }
 
 /** Chooses a type of a kind, and reads its settings. */
@@ -141,6 +163,10 @@ export function select<Type extends TypeDefinition, Common extends OptionDeclara
   return {
     type,
     common: readSettings(optionsOfKind(kind), sources) as Settings<Common>,
-    settings: readSettings(optionsOfType(type), { ...sources, layers }),
+    settings: readSettings(optionsOfType(type), {
+      layers,
+      database: sources.database,
+      prefix: sources.prefix,
+    }),
   };
 }

@@ -14,6 +14,8 @@ export type LayoutSpec = number | { readonly local: number; readonly global?: nu
 
 const LARGEST_LOCAL_SIZE = 2 ** 31 - 2;
 
+let layoutCount = 0;
+
 /** V8 holds a number read from a Float64Array as a double, and loops that start from one do slow arithmetic. */
 const asInteger = (index: number): number => (index === (index | 0) ? index | 0 : index);
 
@@ -45,6 +47,8 @@ export class Layout implements Range {
   readonly end: number;
   /** The DM whose unknowns these are, if any. Viewers write vectors of this layout in its natural order. */
   dm: DM | undefined;
+  /** Shared with the layouts that it has been found to match, since a comparison reads every rank's range. */
+  #sameAs = layoutCount++;
 
   private constructor(
     readonly comm: Comm,
@@ -168,18 +172,21 @@ export class Layout implements Range {
 
   /** Whether each rank owns the same indices in both. All ranks find the same answer. */
   matches(other: Layout): boolean {
-    const mine = this.boundaries;
-    const theirs = other.boundaries;
-    if (mine !== theirs) {
-      if (mine.length !== theirs.length) return false;
-      for (let rank = 1; rank < mine.length; rank++) if (mine[rank] !== theirs[rank]) return false;
-    }
-    return this.start === other.start && this.end === other.end;
+    return this.#sameAs === other.#sameAs || this.#compare(other);
   }
 
   toString(): string {
     return this.comm.size === 1
       ? `${this.size}`
       : `${this.size} (${this.localSize} on rank ${this.comm.rank})`;
+  }
+
+  #compare(other: Layout): boolean {
+    const [mine, theirs] = [this.boundaries, other.boundaries];
+    if (mine.length !== theirs.length || this.start !== other.start || this.end !== other.end) return false;
+    for (let rank = 1; mine !== theirs && rank < mine.length; rank++)
+      if (mine[rank] !== theirs[rank]) return false;
+    this.#sameAs = other.#sameAs = Math.min(this.#sameAs, other.#sameAs);
+    return true;
   }
 }

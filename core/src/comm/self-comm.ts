@@ -113,6 +113,16 @@ export class SelfComm extends Comm {
     return values;
   }
 
+  override sum(value: number): number {
+    this.#assertOpen();
+    return +value;
+  }
+
+  override firstValue<Value>(value: Value | undefined): Value | undefined {
+    this.#assertOpen();
+    return value;
+  }
+
   exclusiveSum<Array extends Message>(values: Array): Array {
     this.#assertReady(values);
     values.fill(0);

@@ -5,11 +5,13 @@ import { kspKind, type kspOptions, type KSPSettings, type KSPType } from './kind
 import { printingMonitors } from './monitors.js';
 import { chooseNorm, type NormChoice } from './norms.js';
 import type { KSPMonitor } from './progress.js';
+import { asksForViews } from './views.js';
 
 /** A solver's type and settings, and what follows from them. */
 export interface Configuration extends Selection<KSPType, typeof kspOptions>, NormChoice {
   readonly layers: readonly SettingsLayer[];
   readonly monitors: readonly KSPMonitor[];
+  readonly hasViews: boolean;
 }
 
 export function splitLayer({ pc = {}, ...own }: KSPSettings): [own: SettingsLayer, pc: SettingsLayer] {
@@ -27,8 +29,7 @@ export function configurationOf(
   layers: readonly SettingsLayer[],
 ): Configuration {
   const request = { prefix, ignoreOptions, layers, defaultType: 'gmres' };
-  const selection = context.select(kspKind, request);
-  const { type, common } = selection;
+  const { type, common, settings } = context.select(kspKind, request);
   if (type.ignoresGuess && common.initialGuessNonzero) {
     throw new ResolventError(
       'UNSUPPORTED',
@@ -38,5 +39,6 @@ export function configurationOf(
   const byOptions = (): typeof common =>
     context.select(kspKind, { ...request, layers: [{ type: type.name }] }).common;
   const monitors = monitorsInForce(common, printingMonitors, byOptions);
-  return { ...selection, ...chooseNorm(type, common, prefix), layers, monitors };
+  const { side, normType } = chooseNorm(type, common, prefix);
+  return { type, common, settings, side, normType, layers, monitors, hasViews: asksForViews(common) };
 }

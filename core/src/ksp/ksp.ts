@@ -8,6 +8,7 @@ import type { Context } from '../context/context.js';
 import { Watchers } from '../context/watchers.js';
 import { describeSettings } from '../description.js';
 import type { ComputeOperator, DM } from '../dm/dm.js';
+import type { Span } from '../log/span.js';
 import type { Mat } from '../mat/mat.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
 import { PC } from '../pc/pc.js';
@@ -50,7 +51,7 @@ export class KSP extends ResolventObject {
   #configuration: Configuration;
   #method: KSPMethod | undefined;
   /** The operator that the method was set up for, and the versions of it and of the preconditioner then. */
-  #preparedFor: readonly (Mat | number)[] = [];
+  #preparedFor: { operator: Mat; version: number; setUpCount: number } | undefined;
   /** The settings, with `initialGuessNonzero` the other way. */
   #otherStart: KSPCommonSettings | undefined;
   /** Whether the method is a real one that serves a complex system. */
@@ -76,7 +77,14 @@ export class KSP extends ResolventObject {
       layers.map(([own]) => own),
     );
     const pcLayers = layers.map(([, pc]) => pc);
-    this.pc = borrowedPC ?? new PC(context, { ...identity, name: undefined }, pcLayers, depth);
+    this.pc =
+      borrowedPC ??
+      new PC(
+        context,
+        { comm: this.comm, prefix: this.prefix, ignoreOptions: this.ignoreOptions },
+        pcLayers,
+        depth,
+      );
   }
 
   get type(): string {
@@ -265,8 +273,7 @@ export class KSP extends ResolventObject {
   #discardMethod(): void {
     this.#method?.dispose?.();
     for (const ksp of this.#innerSolvers.splice(0)) ksp.dispose();
-    this.#method = this.#lastRun = undefined;
-    this.#preparedFor = [];
+    this.#method = this.#lastRun = this.#preparedFor = undefined;
   }
 
   #attachNullSpace(): void {
@@ -279,7 +286,8 @@ export class KSP extends ResolventObject {
     const { type, settings } = this.#configuration;
     const { operator } = this;
     operator.assertAssembled();
-    if (!type.rectangular) operator.assertSquare(`KSP type ${type.name}`);
+    if (!operator.rowLayout.matches(operator.columnLayout) && !type.rectangular)
+      operator.assertSquare(`KSP type ${type.name}`);
     const complex =
       operator.scalar === 'complex' ? complexVersionOf(this.context, type, this.prefix) : undefined;
     this.pc.setUp();
@@ -289,10 +297,12 @@ export class KSP extends ResolventObject {
       this.#method = own ?? type.create(this, settings);
     }
     const method = this.#method;
-    const state = [operator, operator.version, this.pc.setUpCount];
-    if (state.some((part, k) => part !== this.#preparedFor[k])) {
+    const { version } = operator;
+    const { setUpCount } = this.pc;
+    const last = this.#preparedFor;
+    if (last?.operator !== operator || last.version !== version || last.setUpCount !== setUpCount) {
       this.context.log.time('KSPSetUp', () => method.setUp?.(), this);
-      this.#preparedFor = state;
+      this.#preparedFor = { operator, version, setUpCount };
     }
     return method;
   }
@@ -300,10 +310,9 @@ export class KSP extends ResolventObject {
   #settingsFor({ fromGuess = this.settings.initialGuessNonzero }: KSPOverrides = {}): KSPCommonSettings {
     if (fromGuess === this.settings.initialGuessNonzero) return this.settings;
     if (this.takesGuess)
-      return (this.#otherStart ??= {
-        ...this.settings,
+      return (this.#otherStart ??= Object.assign({}, this.settings, {
         initialGuessNonzero: !this.settings.initialGuessNonzero,
-      });
+      }));
     throw new ResolventError('UNSUPPORTED', `KSP type ${this.type} cannot use an initial guess.`);
   }
 
@@ -318,43 +327,59 @@ export class KSP extends ResolventObject {
     const rtol = once?.rtol;
     if (rtol !== undefined && !(rtol >= 0 && rtol < 1))
       throw new ResolventError('INVALID_ARGUMENT', `rtol must be at least 0 and below 1, not ${rtol}.`);
-    const settings = rtol === undefined ? this.#settingsFor(once) : { ...this.#settingsFor(once), rtol };
+    const settings =
+      rtol === undefined ? this.#settingsFor(once) : Object.assign({}, this.#settingsFor(once), { rtol });
     const { rowLayout, columnLayout } = operator;
     Vec.arrayOf(b, transposed ? columnLayout : rowLayout, 'The right-hand side', operator.scalar);
     Vec.arrayOf(x, transposed ? rowLayout : columnLayout, 'The solution vector', operator.scalar);
-    operator.viewIfAsked(settings.viewMat);
-    pc.matrix.viewIfAsked(settings.viewPmat);
-    b.viewIfAsked(settings.viewRhs);
+    const { hasViews } = this.#configuration;
+    if (hasViews) {
+      operator.viewIfAsked(settings.viewMat);
+      pc.matrix.viewIfAsked(settings.viewPmat);
+      b.viewIfAsked(settings.viewRhs);
+    }
     this.#attachNullSpace();
 
-    const [system, workspace] = [given ?? systemOf(operator, pc, transposed), this.#workspace];
-    const { monitors } = this.#configuration;
-    return workspace.lend(() => {
+    const system = given ?? systemOf(operator, pc, transposed);
+    const workspace = this.#workspace;
+    const { lentCount } = workspace;
+    try {
       const rhs = rightHandSide(system, b, x, this.normType, workspace);
-      const result = this.#watchers.around(this, (watch) =>
-        this.#carryOut({ ksp: this, system, transposed, b: rhs, x, settings, monitors, watch, workspace }),
-      );
-      viewOutcome(this, result, () => {
-        const r = workspace.take(rhs);
-        system.A.residual(rhs, x, r);
-        return r.norm();
-      });
-      x.viewIfAsked(settings.viewSolution);
+      const { monitors } = this.#configuration;
+      const request = {
+        ksp: this,
+        system,
+        transposed,
+        b: rhs,
+        x,
+        settings,
+        monitors,
+        watch: undefined,
+        workspace,
+      };
+      const result = this.#watchers.all.size > 0 ? this.#carryOutWatched(request) : this.#carryOut(request);
+      if (hasViews) viewOutcome(this, result, request);
+      if (!result.converged && this.depth === 0) this.context.viewers.flushPictures(this.comm);
+      if (hasViews) x.viewIfAsked(settings.viewSolution);
       return result;
-    });
+    } finally {
+      workspace.takeBack(lentCount);
+    }
+  }
+
+  #carryOutWatched(request: SolveRequest): KSPResult {
+    return this.#watchers.around(this, (watch) => this.#carryOut({ ...request, watch }));
   }
 
   #carryOut(request: SolveRequest): KSPResult {
     let method: KSPMethod | undefined;
+    let span: Span | undefined;
     this.#lastRun = undefined;
     this.#isSolving = true;
     try {
-      const prepared = (method = this.#prepare());
-      return this.context.log.time(
-        'KSPSolve',
-        () => this.#solveBy(prepared, this.#needsRealView ? realView(request) : request),
-        this,
-      );
+      method = this.#prepare();
+      span = this.context.log.begin('KSPSolve', this);
+      return this.#solveBy(method, this.#needsRealView ? realView(request) : request);
     } catch (error) {
       MissingCapabilityError.nameUser(error, this);
       if (method || codeOf(error) !== 'PC_FAILED') throw error;
@@ -362,6 +387,7 @@ export class KSP extends ResolventObject {
       return resultOf(this, { iteration: 0, history: [] }, 'DIVERGED_PC_FAILED', messageOf(error));
     } finally {
       this.#isSolving = false;
+      span?.end();
     }
   }
 

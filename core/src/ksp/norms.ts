@@ -21,13 +21,11 @@ export function chooseNorm(
     );
   // A type that tests nothing can take the options that were meant for one that does.
   if (sides[0][1][0] === 'none') normType = 'none';
-  const choices = sides.flatMap(([side, list]) =>
-    [...list, 'none' as const].map((norm) => ({ side, normType: norm })),
-  );
-  const choice = choices.find(
-    (each) => each.side === (pcSide ?? each.side) && each.normType === (normType ?? each.normType),
-  );
-  if (choice) return choice;
+  for (const [side, list] of sides) {
+    const norm = normType ?? list[0] ?? 'none';
+    if (side === (pcSide ?? side) && (norm === 'none' || list.includes(norm)))
+      return { side, normType: norm };
+  }
   const asked = [
     pcSide && `-${prefix}ksp_pc_side ${pcSide}`,
     normType && `-${prefix}ksp_norm_type ${normType}`,

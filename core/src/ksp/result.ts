@@ -83,10 +83,10 @@ export function resultOf(
   reason: KSPReason,
   detail: string | undefined,
 ): KSPResult {
-  const converged = reason.startsWith('CONVERGED');
+  const converged = reason[0] === 'C';
   const solver = `${type} with ${pc.type}${prefix && ` (${prefix})`}`;
-  const outcome = `Linear solve by ${solver} ${converged ? 'stopped' : 'did not converge'}: ${reason} after ${counted(iterations, 'iteration')}.`;
-  const advice = ADVICE[reason]?.replace(/ -(?=ksp_|pc_)/g, ` -${prefix}`);
-  const message = [outcome, detail, advice].filter(Boolean).join(' ');
+  let message = `Linear solve by ${solver} ${converged ? 'stopped' : 'did not converge'}: ${reason} after ${counted(iterations, 'iteration')}.`;
+  if (detail) message += ` ${detail}`;
+  if (!converged && ADVICE[reason]) message += ` ${ADVICE[reason].replace(/ -(?=ksp_|pc_)/g, ` -${prefix}`)}`;
   return { converged, reason, iterations, residualNorm: history.at(-1), normType, history, message };
 }

@@ -14,15 +14,12 @@ import type { Workspace } from './workspace.js';
 /** Writes the current iterate into a vector, for a method that does not keep x up to date. */
 export type IterateBuilder = (into: Vec) => void;
 
-export interface RunParts {
+export interface SolveRequest {
   readonly ksp: KSP;
   readonly system: LinearSystem;
   readonly transposed: boolean;
   readonly b: Vec;
   readonly x: Vec;
-  readonly scale: number;
-  /** b without the scale. */
-  readonly rhs: Vec;
   readonly settings: KSPCommonSettings;
   readonly monitors: readonly KSPMonitor[];
   readonly watch: Required<SolveWatch> | undefined;
@@ -56,23 +53,24 @@ export class KSPRun {
   /** Set by a method that can estimate the spectrum of the preconditioned operator. */
   spectrum: SpectrumEstimates | undefined;
 
-  readonly #parts: RunParts;
+  readonly #request: SolveRequest;
   #hasStarted = false;
   #tolerances: Tolerances | undefined;
   #metTolerance = false;
   #ownNorm: ((r: Vec) => number) | undefined;
 
-  constructor(parts: RunParts) {
-    this.#parts = parts;
-    ({ A: this.A, B: this.B } = parts.system);
-    ({
-      b: this.b,
-      x: this.x,
-      scale: this.scale,
-      transposed: this.transposed,
-      settings: this.settings,
-    } = parts);
-    ({ side: this.side, normType: this.normType } = parts.ksp);
+  /** `b` is that of the request, times `scale`. */
+  constructor(request: SolveRequest, b: Vec, scale: number) {
+    this.#request = request;
+    this.A = request.system.A;
+    this.B = request.system.B;
+    this.b = b;
+    this.x = request.x;
+    this.scale = scale;
+    this.transposed = request.transposed;
+    this.side = request.ksp.side;
+    this.normType = request.ksp.normType;
+    this.settings = request.settings;
   }
 
   /** Whether x is still the zero that it started as. */
@@ -82,12 +80,12 @@ export class KSPRun {
 
   /** Whether a monitor or a user's rule sees each iteration. If not, and no norm is tested, steps may be merged. */
   get isWatched(): boolean {
-    return this.#parts.monitors.length > 0 || this.settings.stoppingRule !== undefined;
+    return this.#request.monitors.length > 0 || this.settings.stoppingRule !== undefined;
   }
 
   /** Whether no other solver is waiting on this one. */
   get isOutermost(): boolean {
-    return this.#parts.ksp.depth === 0;
+    return this.#request.ksp.depth === 0;
   }
 
   /** The tolerances, once the solve has started, if any are tested. */
@@ -102,16 +100,18 @@ export class KSPRun {
 
   /** A work vector like x, or like another, until `solve` returns. Its entries are left over from earlier use. */
   vector(like: Vec = this.x): Vec {
-    return this.#parts.workspace.take(like);
+    return this.#request.workspace.take(like);
   }
 
   vectors(count: number, like: Vec = this.x): Vec[] {
-    return Array.from({ length: count }, () => this.vector(like));
+    const vectors: Vec[] = [];
+    while (vectors.length < count) vectors.push(this.vector(like));
+    return vectors;
   }
 
   /** Runs `work` with a work vector that is its own for that long. */
   withVector<Value>(work: (v: Vec) => Value, like: Vec = this.x): Value {
-    return this.#parts.workspace.lend(() => work(this.vector(like)));
+    return this.#request.workspace.lend(() => work(this.vector(like)));
   }
 
   /** r = b - A x */
@@ -130,14 +130,17 @@ export class KSPRun {
 
   /** w = L A R v */
   preconditionedMult(v: Vec, w: Vec): Vec {
-    return this.withVector((between) => {
-      if (this.side === 'right') {
-        this.A.mult(this.#applyRight(v, between), w);
-        return w;
-      }
+    const { workspace } = this.#request;
+    const { lentCount } = workspace;
+    const between = this.vector();
+    if (this.side === 'right') {
+      this.A.mult(this.#applyRight(v, between), w);
+    } else {
       this.A.mult(this.side === 'left' ? v : this.#applyRight(v, w), between);
-      return this.#applyLeft(between, w);
-    });
+      this.#applyLeft(between, w);
+    }
+    workspace.takeBack(lentCount);
+    return w;
   }
 
   /** into = x + R u: takes a correction found for the preconditioned system. */
@@ -148,7 +151,7 @@ export class KSPRun {
 
   /** The tested norm of a residual r = b - A x. It may cost an application of the preconditioner. */
   measure(r: Vec): number {
-    if (this.#ownNorm) return this.#parts.workspace.lend(() => (this.#ownNorm as (r: Vec) => number)(r));
+    if (this.#ownNorm) return this.#request.workspace.lend(() => (this.#ownNorm as (r: Vec) => number)(r));
     if (this.normType === 'unpreconditioned') return r.norm();
     return this.withVector((z) => {
       if (this.normType !== 'natural') return this.#applyLeft(r, z).norm();
@@ -218,7 +221,7 @@ export class KSPRun {
     iterate: IterateBuilder | undefined,
     then: (progress: KSPProgress) => Value,
   ): Value {
-    const { ksp, monitors, rhs, workspace } = this.#parts;
+    const { ksp, monitors, b: rhs, workspace } = this.#request;
     const { iteration, normType, scale } = this;
     let built: Vec | undefined;
     const solution = (): Vec => {
@@ -239,6 +242,17 @@ export class KSPRun {
     });
   }
 
+  #consult(
+    norm: number,
+    iterate: IterateBuilder | undefined,
+    standard: KSPReason | undefined,
+  ): KSPReason | undefined {
+    const { stoppingRule } = this.settings;
+    return this.#watch(norm, iterate, (progress) =>
+      stoppingRule ? stoppingRule(progress, standard) : standard,
+    );
+  }
+
   #standardVerdict(norm: number): KSPReason | undefined {
     const reason = this.#tolerances?.judge(norm);
     this.#metTolerance = reason !== undefined && reason !== 'DIVERGED_DTOL';
@@ -246,20 +260,16 @@ export class KSPRun {
   }
 
   #judge(norm: number, iterate?: IterateBuilder, verdict?: KSPReason): KSPReason | undefined {
-    const { convergenceTest, convergedMaxits, stoppingRule, maxIt } = this.settings;
+    const { settings } = this;
     const tested = this.normType === 'none' ? 0 : norm;
     if (this.normType !== 'none') this.history.push(norm / this.scale);
     const standard = this.#standardVerdict(tested) ?? (this.#tolerances && verdict);
-    const reason = this.isWatched
-      ? this.#watch(tested, iterate, (progress) =>
-          stoppingRule ? stoppingRule(progress, standard) : standard,
-        )
-      : standard;
-    const { watch } = this.#parts;
+    const reason = this.isWatched ? this.#consult(tested, iterate, standard) : standard;
+    const { watch } = this.#request;
     watch?.step({ count: this.iteration, residualNorm: this.history.at(-1) });
     if (!Number.isFinite(tested)) return 'DIVERGED_NANORINF';
     if (!reason && watch?.stops()) return 'DIVERGED_USER';
-    if (reason || this.iteration < maxIt) return reason;
-    return convergenceTest === 'skip' || convergedMaxits ? 'CONVERGED_ITS' : 'DIVERGED_ITS';
+    if (reason || this.iteration < settings.maxIt) return reason;
+    return settings.convergenceTest === 'skip' || settings.convergedMaxits ? 'CONVERGED_ITS' : 'DIVERGED_ITS';
   }
 }

@@ -4,9 +4,9 @@ import type { Vec } from '../vec/vec.js';
 import { Audit } from './audit.js';
 import type { KSPMethod, KSPType } from './kind.js';
 import type { KSPReason } from './result.js';
-import { KSPRun, type RunParts } from './run.js';
+import { KSPRun, type SolveRequest } from './run.js';
 
-export type SolveRequest = Omit<RunParts, 'scale' | 'rhs'>;
+export type { SolveRequest };
 
 /** Within 2 to this power either way, the products of two inner products are still ordinary numbers. */
 const SAFE_EXPONENT = 128;
@@ -15,6 +15,7 @@ const BREAKDOWNS = /^DIVERGED_(BREAKDOWN|INDEFINITE|NULL)/;
 
 /** The power of two that brings vectors of this norm near 1, if they are dangerously far from it. */
 function scaleFor(norm: number): number {
+  if (norm > 2 ** -SAFE_EXPONENT && norm < 2 ** SAFE_EXPONENT) return 1;
   const exponent = Math.round(Math.log2(norm));
   if (!Number.isFinite(exponent) || Math.abs(exponent) <= SAFE_EXPONENT) return 1;
   return 2 ** -Math.max(-1000, Math.min(exponent, 1000));
@@ -23,7 +24,7 @@ function scaleFor(norm: number): number {
 /** All that is done around a method in one solve: the vectors made ready, its restarts, and the check of its outcome. */
 export class Solve {
   readonly run: KSPRun;
-  readonly #parts: RunParts;
+  readonly #request: SolveRequest;
   readonly #isAudited: boolean;
   #guess: Vec | undefined;
 
@@ -39,8 +40,8 @@ export class Solve {
       ? scaleFor(Math.max(rhs.norm(), settings.initialGuessNonzero ? x.norm() : 0))
       : 1;
     const b = scale === 1 ? rhs : workspace.take(rhs).scale(scale, rhs);
-    this.#parts = { ...request, b, rhs, scale };
-    this.run = new KSPRun(this.#parts);
+    this.#request = request;
+    this.run = new KSPRun(request, b, scale);
   }
 
   /** Collective. */
@@ -66,9 +67,12 @@ export class Solve {
 
   /** Calls the method until it gives a reason. */
   #iterate(method: KSPMethod, run: KSPRun): KSPReason {
-    for (;;) {
+    const { workspace } = this.#request;
+    for (const { lentCount } = workspace; ;) {
       const before = run.iteration;
-      const outcome = this.#parts.workspace.lend(() => method.solve(run));
+      const outcome = method.solve(run);
+      workspace.takeBack(lentCount);
+      if (outcome === 'CONVERGED_ITS') return outcome;
       if (outcome === 'RESTART' && run.iteration > before) continue;
       if (outcome === 'RESTART') return run.breakDown('DIVERGED_BREAKDOWN');
       if (/^(CON|DI)VERGED_/.test(outcome)) return outcome;
@@ -87,7 +91,8 @@ export class Solve {
     const { run } = this;
     for (let best = Infinity; ;) {
       const reason = this.#iterate(method, run);
-      if (!run.tolerances) return BREAKDOWNS.test(reason) ? this.#excused(reason) : reason;
+      if (!run.tolerances)
+        return reason !== 'CONVERGED_ITS' && BREAKDOWNS.test(reason) ? this.#excused(reason) : reason;
       const isClaimed = run.metTolerance ? reason.startsWith('CONVERGED') : reason.endsWith('_NORMAL');
       if (!this.#isAudited || !isClaimed) return reason;
 
@@ -126,7 +131,7 @@ export class Solve {
       initialGuessNonzero: false,
       stoppingRule: undefined,
     };
-    const parts = { ...this.#parts, b, x, rhs: b, settings: unseen, monitors: [], watch: undefined };
-    this.#iterate(method, new KSPRun(parts));
+    const request = { ...this.#request, b, x, settings: unseen, monitors: [], watch: undefined };
+    this.#iterate(method, new KSPRun(request, b, this.run.scale));
   }
 }

@@ -78,9 +78,8 @@ function transposedPreconditioner(pc: PC, isSquare: boolean): Applications {
 
 /** A and B, dressed so that every method solves singular and transposed systems without knowing it. */
 export function systemOf(A: Mat, pc: PC, transposed: boolean): LinearSystem {
-  const [nullSpace, unreachable] = transposed
-    ? [A.transposeNullSpace, A.nullSpace]
-    : [A.nullSpace, A.transposeNullSpace];
+  const nullSpace = transposed ? A.transposeNullSpace : A.nullSpace;
+  const unreachable = transposed ? A.nullSpace : A.transposeNullSpace;
   if (!transposed && !nullSpace) return { A, B: pc, unreachable };
   const isSquare = A.rowCount === A.columnCount;
   const B = transposed ? transposedPreconditioner(pc, isSquare) : pc;

@@ -1,9 +1,15 @@
 import { formatGeneral } from '../format.js';
 import { frameFor, print, reasonLine, show } from '../reporting.js';
 import type { Figure } from '../viewer/figure.js';
+import { kspOptions, type KSPCommonSettings } from './kind.js';
 import type { KSP } from './ksp.js';
 import type { KSPResult } from './result.js';
+import type { SolveRequest } from './run.js';
 import type { Eigenvalue } from './spectrum.js';
+
+const VIEWS = Object.entries(kspOptions).flatMap(([key, { type }]) =>
+  type === 'viewer' || key.startsWith('view') ? (key as keyof KSPCommonSettings) : [],
+);
 
 /** PETSc marks a whole real number with a point. */
 const real = (value: number): string => formatGeneral(value).replace(/^-?\d+$/, '$&.');
@@ -30,8 +36,19 @@ function singularValueLine(ksp: KSP): string {
   return `Iteratively computed extreme singular values: max ${real(max)} min ${real(min)} max/min ${real(max / min)}`;
 }
 
+function residualNormOf({ system, b, x, workspace }: SolveRequest): number {
+  const r = workspace.take(b);
+  system.A.residual(b, x, r);
+  return r.norm();
+}
+
+/** Whether the settings ask for anything to be shown before or after a solve. */
+export function asksForViews(settings: KSPCommonSettings): boolean {
+  return VIEWS.some((key) => settings[key]);
+}
+
 /** Collective. Prints what the settings ask for after a solve, as PETSc lays it out. */
-export function viewOutcome(ksp: KSP, result: KSPResult, residualNorm: () => number): void {
+export function viewOutcome(ksp: KSP, result: KSPResult, request: SolveRequest): void {
   const { settings } = ksp;
   const { viewEigenvalues, viewEigenvaluesExplicit } = settings;
   const say = (target: boolean | string | undefined, line: () => string): void => {
@@ -56,6 +73,5 @@ export function viewOutcome(ksp: KSP, result: KSPResult, residualNorm: () => num
   }
   say(settings.viewSingularvalues, () => (hasEstimates ? singularValueLine(ksp) : noEstimates()));
   ksp.viewIfAsked(settings.view);
-  say(settings.viewFinalResidual, () => `KSP final norm of residual ${real(residualNorm())}`);
-  if (!result.converged && ksp.depth === 0) ksp.context.viewers.flushPictures(ksp.comm);
+  say(settings.viewFinalResidual, () => `KSP final norm of residual ${real(residualNormOf(request))}`);
 }

@@ -9,7 +9,7 @@ export class Sources implements Disposable {
   }
 
   get version(): number {
-    return this.list.reduce((sum, mat) => sum + mat.version, 0);
+    return this.list.length && this.list.reduce((sum, mat) => sum + mat.version, 0);
   }
 
   get patternVersion(): number {

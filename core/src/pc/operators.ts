@@ -49,11 +49,19 @@ export class Operators implements Disposable {
   }
 
   changed(operatorToo: boolean): boolean {
-    return this.#differs('version', operatorToo);
+    const stamps = this.#stamps;
+    return (
+      stamps[0]?.version !== this.matrix.version ||
+      (operatorToo && stamps[1]?.version !== this.operator.version)
+    );
   }
 
   samePattern(operatorToo: boolean): boolean {
-    return !this.#differs('patternVersion', operatorToo);
+    const [matrix, operator] = this.#stamps;
+    return (
+      matrix?.patternVersion === this.matrix.patternVersion &&
+      (!operatorToo || operator?.patternVersion === this.operator.patternVersion)
+    );
   }
 
   markSetUp(): void {
@@ -75,13 +83,5 @@ export class Operators implements Disposable {
 
   [Symbol.dispose](): void {
     for (const share of this.#shares) share[Symbol.dispose]();
-  }
-
-  #differs(count: keyof Stamp, operatorToo: boolean): boolean {
-    const stamps = this.#stamps;
-    return (
-      stamps[0]?.[count] !== this.matrix[count] ||
-      (operatorToo && stamps[1]?.[count] !== this.operator[count])
-    );
   }
 }

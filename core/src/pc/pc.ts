@@ -33,6 +33,8 @@ export type Preconditioner = Pick<
 
 type Application = 'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight';
 
+const [FROM_GUESS, FROM_ZERO] = [{ fromGuess: true }, { fromGuess: false }];
+
 function defaultTypeFor(matrix: Mat): string {
   if (!matrix.has('getRows') || matrix.rowCount !== matrix.columnCount) return 'none';
   if (matrix.comm.size > 1) return 'bjacobi';
@@ -47,6 +49,8 @@ export class PC extends ResolventObject {
   #domain: { dm: DM; share: Disposable; computeOperator?: ComputeOperator } | undefined;
   #method: PCMethod | undefined;
   #isSetUp = false;
+  /** What the method said at its last set-up. */
+  #readsOperator = false;
   #setUpCount = 0;
   #inner: (KSP | PC)[] = [];
   #failure: string | undefined;
@@ -98,7 +102,7 @@ export class PC extends ResolventObject {
 
   /** Whether the matrix has changed since the set-up. After a use, that is so only under `reuse`. */
   get isLagging(): boolean {
-    return this.#requireOperators().changed(this.#method?.readsOperator ?? false);
+    return this.#requireOperators().changed(this.#readsOperator);
   }
 
   /** The solvers inside this one, such as those of the blocks. They exist once it is set up. */
@@ -269,7 +273,7 @@ export class PC extends ResolventObject {
       inner[transpose ? 'applyTranspose' : 'apply'](b, x);
       failure = inner.takeFailure();
     } else {
-      const start = { fromGuess: fromGuess && inner.takesGuess };
+      const start = fromGuess && inner.takesGuess ? FROM_GUESS : FROM_ZERO;
       const { converged, reason, message } = transpose
         ? inner.solveTranspose(b, x, start)
         : inner.solve(b, x, start);
@@ -323,8 +327,12 @@ export class PC extends ResolventObject {
   }
 
   #requireOperators(): Operators {
+    // Disposal takes the operators away.
+    return this.#operators && !this.context.disposed ? this.#operators : this.#refuseUse();
+  }
+
+  #refuseUse(): never {
     this.assertUsable();
-    if (this.#operators) return this.#operators;
     throw new ResolventError(
       'WRONG_STATE',
       'This solver has no matrix. Give it an "operator", or call setOperator.',
@@ -336,10 +344,9 @@ export class PC extends ResolventObject {
     const defaultType = this.#operators
       ? defaultTypeFor(this.matrix)
       : this.context.requestedType(pcKind, request)?.name;
-    const [earlier, selection] = [
-      this.#selection,
-      defaultType === undefined ? undefined : this.context.select(pcKind, { ...request, defaultType }),
-    ];
+    const earlier = this.#selection;
+    const selection =
+      defaultType === undefined ? undefined : this.context.select(pcKind, { defaultType, ...request });
     this.#layers = layers;
     this.#selection = selection;
     if (!sameChoice(earlier, selection)) this.#discardMethod();
@@ -355,12 +362,14 @@ export class PC extends ResolventObject {
   /** The method, set up for the matrix as it now is. */
   #current(): PCMethod {
     const operators = this.#requireOperators();
-    const { type, common, settings } = this.#selection as Selection<PCType, typeof pcOptions>;
-    const readsOperator = this.#method?.readsOperator ?? false;
-    if (this.#method && this.#isSetUp && (common.reuse || !operators.changed(readsOperator)))
-      return this.#method;
+    const isCurrent =
+      this.#isSetUp && (!operators.changed(this.#readsOperator) || this.#selection?.common.reuse);
+    return isCurrent ? (this.#method as PCMethod) : this.#setUpFor(operators);
+  }
 
-    const samePattern = this.#isSetUp && operators.samePattern(readsOperator);
+  #setUpFor(operators: Operators): PCMethod {
+    const { type, settings } = this.#selection as Selection<PCType, typeof pcOptions>;
+    const samePattern = this.#isSetUp && operators.samePattern(this.#readsOperator);
     this.#isSetUp = false;
     operators.matrix.assertAssembled();
     if (!type.rectangular) operators.matrix.assertSquare(`PC type ${type.name}`);
@@ -390,6 +399,7 @@ export class PC extends ResolventObject {
     span?.end();
     if (failure !== undefined) throw new ResolventError('PC_FAILED', failure);
     operators.markSetUp();
+    this.#readsOperator = this.#method?.readsOperator ?? false;
     this.#setUpCount++;
     return this.#method as PCMethod;
   }
@@ -409,7 +419,7 @@ export class PC extends ResolventObject {
 
   #apply(application: Application, event: string, x: Vec, y: Vec): void {
     const method = this.#current();
-    const apply = method[application];
+    const apply = application === 'apply' ? method.apply : method[application];
     if (!apply) throw new MissingCapabilityError(this, application);
     this.#assertApplicable(x, y);
     this.#failing = false;

@@ -31,6 +31,14 @@ const ALSO_COMPLEX = new Set(
 
 const SEE_COMPLEX = 'The operations that take or give complex numbers are those of its member "complex".';
 
+/** Apart from the check, which is then short enough to be inlined. */
+function refuse(vec: unknown, layout: Layout, what: string, scalar: Scalar): never {
+  if (!(vec instanceof VecBase))
+    throw new ResolventError('INVALID_ARGUMENT', `${what} must be a Vec, not ${showValue(vec)}.`);
+  assertScalar(vec, scalar, what);
+  throw new ResolventError('SIZE_MISMATCH', `${what} has size ${vec.layout}, but must have size ${layout}.`);
+}
+
 /** The entries of a vector, and access to them by index. `Vec` adds the arithmetic. */
 export abstract class VecBase extends ResolventObject {
   readonly layout: Layout;
@@ -40,6 +48,7 @@ export abstract class VecBase extends ResolventObject {
   #localToGlobal: LocalToGlobalMap | undefined;
   #pending: PendingMode | undefined;
   #stash: Stash | undefined;
+  #isReleased = false;
 
   constructor(
     context: Context,
@@ -60,15 +69,8 @@ export abstract class VecBase extends ResolventObject {
 
   /** The entries of `vec`, which must be a vector with this layout and scalar. `what` names it in the error. */
   static arrayOf(vec: unknown, layout: Layout, what: string, scalar: Scalar = 'real'): Float64Array {
-    if (!(vec instanceof VecBase))
-      throw new ResolventError('INVALID_ARGUMENT', `${what} must be a Vec, not ${showValue(vec)}.`);
-    if (vec.scalar !== scalar) assertScalar(vec, scalar, what);
-    if (!vec.layout.matches(layout))
-      throw new ResolventError(
-        'SIZE_MISMATCH',
-        `${what} has size ${vec.layout}, but must have size ${layout}.`,
-      );
-    return vec.array;
+    if (vec instanceof VecBase && vec.scalar === scalar && vec.layout.matches(layout)) return vec.array;
+    return refuse(vec, layout, what, scalar);
   }
 
   /** @internal */
@@ -123,12 +125,7 @@ export abstract class VecBase extends ResolventObject {
 
   /** This rank's entries, to read or write in place. Entry k has the global index `ownership.start + k`. A complex one takes two numbers. */
   get array(): Float64Array {
-    this.assertUsable();
-    if (this.#stash)
-      throw new ResolventError(
-        'NOT_ASSEMBLED',
-        'This Vec has entries bound for other ranks. Call assemble() before using it.',
-      );
+    if (this.#isReleased || this.#stash || this.context.disposed) this.#refuseAccess();
     return this.#array;
   }
 
@@ -213,15 +210,14 @@ export abstract class VecBase extends ResolventObject {
     return VecBase.arrayOf(x, this.layout, 'The other vector', this.scalar);
   }
 
-  /** Starts an operation, whose coefficients must be numbers. */
+  /** Starts an operation, whose coefficients, three at most, must be numbers. A loop over them would allocate. */
   protected beginEvent(event: string, ...scalars: number[]): Span | undefined {
-    if (this.scalar === 'complex') {
-      if (!ALSO_COMPLEX.has(event)) throw notForComplex(this, event, SEE_COMPLEX);
-      if (scalars.some((scalar) => typeof scalar === 'object'))
-        throw new ResolventError('INVALID_ARGUMENT', `A coefficient must be a number. ${SEE_COMPLEX}`);
-    }
-    for (const scalar of scalars) assertNumber(scalar, 'A coefficient');
-    return this.context.log.begin(event, this)?.reads(...scalars);
+    const areNumbers =
+      (scalars.length < 1 || typeof scalars[0] === 'number') &&
+      (scalars.length < 2 || typeof scalars[1] === 'number') &&
+      (scalars.length < 3 || typeof scalars[2] === 'number');
+    if (areNumbers && this.scalar === 'real' && !this.context.log.enabled) return undefined;
+    return this.#beginFully(event, ...scalars);
   }
 
   /** Ends an operation that has written this vector. */
@@ -242,6 +238,25 @@ export abstract class VecBase extends ResolventObject {
   protected release(): void {
     this.#array = this.#storage = NO_ENTRIES;
     this.#stash = undefined;
+    this.#isReleased = true;
+  }
+
+  #refuseAccess(): never {
+    this.assertUsable();
+    throw new ResolventError(
+      'NOT_ASSEMBLED',
+      'This Vec has entries bound for other ranks. Call assemble() before using it.',
+    );
+  }
+
+  #beginFully(event: string, ...scalars: number[]): Span | undefined {
+    if (this.scalar === 'complex') {
+      if (!ALSO_COMPLEX.has(event)) throw notForComplex(this, event, SEE_COMPLEX);
+      if (scalars.some((scalar) => typeof scalar === 'object'))
+        throw new ResolventError('INVALID_ARGUMENT', `A coefficient must be a number. ${SEE_COMPLEX}`);
+    }
+    for (const scalar of scalars) assertNumber(scalar, 'A coefficient');
+    return this.context.log.begin(event, this)?.reads(...scalars);
   }
 
   #setAllButNegative(indices: Float64Array, values: ArrayLike<number>, mode: InsertMode): this {

@@ -3,6 +3,7 @@ import { assertNumbers } from '../checks.js';
 import type { ComplexArithmetic } from '../complex/arithmetic.js';
 import type { Viewer } from '../viewer/viewer.js';
 import type { VecFamily } from './family.js';
+import { briefNumbers, copyNumbers, LONGEST_BATCH } from './numbers.js';
 import {
   beginAdding,
   RESCALING,
@@ -16,9 +17,6 @@ import {
   type Share,
 } from './reduction.js';
 import { VecStrides } from './strides.js';
-
-/** Kernels take vectors as arguments, of which the stack holds only so many. */
-const LONGEST_BATCH = 1024;
 
 /** An inner product, `[x, y]`, or a norm, `[x, type]`. */
 export type ReductionTerm = readonly [Vec, Vec | NormType];
@@ -124,16 +122,19 @@ export class Vec extends VecStrides {
     return sum;
   }
 
-  /** The inner products with many vectors, in one pass and one reduction. */
-  mdot(xs: readonly Vec[]): Float64Array {
+  /** The inner products with many vectors, in one pass and one reduction. They go `into` a list, if one is given. */
+  mdot(xs: readonly Vec[]): Float64Array;
+  mdot<List extends Float64Array | number[]>(xs: readonly Vec[], into: List): List;
+  mdot(xs: readonly Vec[], into?: Float64Array | number[]): Float64Array | number[] {
     const span = this.beginEvent('VecMDot');
     assertList(xs);
     span?.reads(this, ...xs);
-    const sums = new Float64Array(xs.length);
+    if (into !== undefined && !Array.isArray(into)) assertNumbers(into, 'The list for the sums', xs.length);
+    const sums = briefNumbers(xs.length);
     this.#inBatches(xs, sums, (part, arrays) => this.family.kernels.mdot(part, this.array, ...arrays));
-    this.comm.allreduce(sums);
+    const list = copyNumbers(this.comm.allreduce(sums), into ?? new Float64Array(xs.length));
     this.endSums(span?.writes(...sums), 2 * xs.length);
-    return sums;
+    return list;
   }
 
   /** x^T y, which conjugates neither vector: on real entries, `dot`. */
@@ -198,12 +199,13 @@ export class Vec extends VecStrides {
 
   /** The inner product of each pair, in one pass and one reduction. */
   static dots(...pairs: (readonly [Vec, Vec])[]): Float64Array {
-    return Vec.#firstOf(pairs).comm.allreduce(Vec.#localDots(pairs));
+    const sums = Vec.#localDots(pairs);
+    return copyNumbers(pairs[0][0].comm.allreduce(sums), new Float64Array(pairs.length));
   }
 
   /** Like `dots`, but other work can overlap the reduction. The vectors may change once this returns. */
   static beginDots(...pairs: (readonly [Vec, Vec])[]): PendingSums {
-    const sums = Vec.#localDots(pairs);
+    const sums = Vec.#localDots(pairs).slice();
     const request = pairs[0][0].comm.beginAllreduce(sums);
     return {
       wait() {
@@ -225,7 +227,7 @@ export class Vec extends VecStrides {
     const pairs = terms.flatMap(([x, y]) =>
       y instanceof Vec || y === 2 ? [[x, y === 2 ? x : y] as const] : [],
     );
-    const products = pairs.length > 0 ? Vec.#localDots(pairs) : [];
+    const products = pairs.length > 0 ? Vec.#localDots(pairs).slice() : [];
     let next = 0;
     const shareOf = ([x, y]: ReductionTerm): Share => {
       const entries = first.operand(x);
@@ -247,16 +249,17 @@ export class Vec extends VecStrides {
   }
 
   static #firstOf(terms: readonly ReductionTerm[]): Vec {
-    if (terms.every(Array.isArray) && terms[0]?.[0] instanceof Vec) return terms[0][0];
+    if (terms.every((term) => Array.isArray(term)) && terms[0]?.[0] instanceof Vec) return terms[0][0];
     throw new ResolventError('INVALID_ARGUMENT', 'A reduction takes one or more pairs, such as [x, y].');
   }
 
+  /** In numbers that the next operation overwrites. */
   static #localDots(pairs: (readonly [Vec, Vec])[]): Float64Array {
     const first = Vec.#firstOf(pairs);
     const span = first.beginEvent('VecDots')?.reads(...pairs.flat());
-    const sums = new Float64Array(pairs.length);
-    const arrays: Float64Array[] = [];
-    for (const [x, y] of pairs) arrays.push(first.operand(x), first.operand(y));
+    const sums = briefNumbers(pairs.length);
+    const arrays = new Array<Float64Array>(2 * pairs.length);
+    for (let k = 0; k < arrays.length; k++) arrays[k] = first.operand(pairs[k >> 1][k & 1]);
     first.family.kernels.dots(sums, ...arrays);
     first.endSums(span?.writes(...sums), 2 * pairs.length);
     return sums;
@@ -289,7 +292,7 @@ export class Vec extends VecStrides {
     if (xs.includes(this))
       throw new ResolventError('INVALID_ARGUMENT', 'maxpy cannot add a vector to itself.');
     const span = this.beginEvent('VecMAXPY')?.reads(this, ...xs, ...Array.from(alphas));
-    const squares = this.#inBatches(xs, new Float64Array(alphas), (part, arrays) =>
+    const squares = this.#inBatches(xs, copyNumbers(alphas, briefNumbers(xs.length)), (part, arrays) =>
       this.family.kernels.maxpy(this.array, part, ...arrays),
     );
     this.endEvent(span, 2 * xs.length);

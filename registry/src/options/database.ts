@@ -1,6 +1,13 @@
 import { ResolventError } from '../errors.js';
+import { remembered } from '../remembered.js';
 import { didYouMean, nearest } from '../suggest.js';
-import type { OptionDeclaration, OptionType } from './declaration.js';
+import {
+  flagOf,
+  isCodeOnly,
+  type OptionDeclaration,
+  type OptionDeclarations,
+  type OptionType,
+} from './declaration.js';
 import { allowedValues, parseValue } from './values.js';
 import { WordReader, type GivenOption } from './words.js';
 
@@ -29,6 +36,8 @@ export class OptionsDatabase {
   /** In rising precedence. */
   #given: GivenOption[];
   readonly #asked = new Set<string>();
+  /** What `readGroup` has found since the options last changed: by declarations, then by stem and prefix. */
+  #groups = new WeakMap<OptionDeclarations, Map<string, Map<string, ReadonlyMap<string, unknown>>>>();
   readonly #needless = new Map<string, string>();
 
   constructor(
@@ -55,6 +64,7 @@ export class OptionsDatabase {
 
   delete(name: string): this {
     this.#given = this.#given.filter((option) => option.name !== normalize(name));
+    this.#groups = new WeakMap();
     return this;
   }
 
@@ -121,6 +131,24 @@ export class OptionsDatabase {
       if (value !== undefined) return value;
     }
     return undefined;
+  }
+
+  /** @internal The values that options give to settings, by key. They are kept, since every new solver asks again. */
+  readGroup(declarations: OptionDeclarations, stem: string, prefix: string): ReadonlyMap<string, unknown> {
+    const byStem = remembered(this.#groups, declarations, () => new Map());
+    return remembered(
+      remembered(byStem, stem, () => new Map()),
+      prefix,
+      () => {
+        const values = new Map<string, unknown>();
+        for (const [key, declaration] of Object.entries(declarations)) {
+          if (isCodeOnly(declaration)) continue;
+          const value = this.read(declaration, flagOf(stem, key, declaration), prefix);
+          if (value !== undefined) values.set(key, value);
+        }
+        return values;
+      },
+    );
   }
 
   /** Notes why an option could have no effect, for when it is reported as unread. */

@@ -29,8 +29,10 @@ export class CGScalars {
   /** Finds beta from rho = r . B r, or returns why it cannot. */
   turn(rho: number): KSPReason | undefined {
     const fault = preconditionerFault(rho, this.#rho);
-    if (!fault) [this.beta, this.#rho] = [this.#rho === 0 ? 0 : rho / this.#rho, rho];
-    return fault;
+    if (fault) return fault;
+    this.beta = this.#rho === 0 ? 0 : rho / this.#rho;
+    this.#rho = rho;
+    return undefined;
   }
 
   /** Finds alpha from the curvature p . A p, or returns why it cannot. */
@@ -38,7 +40,8 @@ export class CGScalars {
     const fault = signFault(curvature, this.#curvature, 'DIVERGED_INDEFINITE_MAT');
     if (fault) return fault;
     const { alpha, beta } = this;
-    [this.alpha, this.#curvature] = [this.#rho / curvature, curvature];
+    this.alpha = this.#rho / curvature;
+    this.#curvature = curvature;
     this.#T.append(beta && Math.sqrt(beta) / alpha, 1 / this.alpha + (beta && beta / alpha));
     this.run.spectrum = this.#T;
     return undefined;

@@ -57,16 +57,19 @@ export class Arnoldi {
   extend(gramSchmidt: GramSchmidt): boolean {
     const k = this.H.size;
     const basis = { vectors: this.vectors(k + 1), lengths: this.lengths };
-    const { components, norm } = orthogonalize(this.#V[k + 1], basis, gramSchmidt);
+    const { components: column, norm } = orthogonalize(this.#V[k + 1], basis, gramSchmidt);
     this.lengths[k + 1] = norm;
     if (norm > DRIFT || norm < 1 / DRIFT) this.normalize(k + 1);
-    return this.record([...components, norm].map((h) => h / this.lengths[k]));
+    column.push(norm);
+    for (let i = 0; i < column.length; i++) column[i] /= this.lengths[k];
+    return this.record(column);
   }
 
   /** Adds a column to H. Returns false, and adds nothing, if it is NaN or depends on the others. */
   record(column: number[]): boolean {
-    this.isExhausted = !(column[column.length - 1] > Math.max(this.haptol, Number.EPSILON * length(column)));
-    if (!column.every(Number.isFinite)) this.fault = 'DIVERGED_NANORINF';
+    const size = length(column);
+    this.isExhausted = !(column[column.length - 1] > Math.max(this.haptol, Number.EPSILON * size));
+    if (!Number.isFinite(size) && !column.every(Number.isFinite)) this.fault = 'DIVERGED_NANORINF';
     if (!this.H.append(column)) return false;
     this.run.spectrum = this.H;
     return true;

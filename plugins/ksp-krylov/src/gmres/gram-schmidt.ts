@@ -30,19 +30,23 @@ export interface Basis {
 
 export interface Projection {
   /** The components that were removed, along the unit vectors of the basis. */
-  readonly components: Float64Array;
+  readonly components: number[];
   /** The norm of what is left. */
   readonly norm: number;
 }
 
 function classical(w: Vec, { vectors, lengths }: Basis): Projection {
-  const components = w.mdot(vectors).map((product, k) => product / lengths[k]);
-  const multiples = components.map((h, k) => -h / lengths[k]);
+  const components = w.mdot<number[]>(vectors, []);
+  const multiples = components.slice();
+  for (let k = 0; k < components.length; k++) {
+    components[k] /= lengths[k];
+    multiples[k] = -components[k] / lengths[k];
+  }
   return { components, norm: w.maxpyNorm(multiples, vectors) };
 }
 
 function modified(w: Vec, { vectors, lengths }: Basis): Projection {
-  const components = Float64Array.from(vectors, (v, k) => {
+  const components = vectors.map((v, k) => {
     const h = w.dot(v) / lengths[k];
     w.axpy(-h / lengths[k], v);
     return h;

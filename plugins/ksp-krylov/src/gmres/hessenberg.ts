@@ -1,6 +1,6 @@
 import type { Eigenvalue, SingularValueRange, SpectrumEstimates } from '@resolvent/core';
 import { eigenvaluesOfHessenberg, singularValueRangeOf } from '../support/dense.js';
-import { givens, transform, type Givens } from '../support/givens.js';
+import { givens, transformAt, type Givens } from '../support/givens.js';
 import { length } from '../support/norms.js';
 
 /**
@@ -32,7 +32,7 @@ export class Hessenberg implements SpectrumEstimates {
   append(column: number[]): boolean {
     const k = this.size;
     const h = column.slice(0, -1);
-    this.#transformations.forEach((each, i) => ([h[i], h[i + 1]] = transform(each, h[i], h[i + 1])));
+    for (let i = 0; i < k; i++) transformAt(this.#transformations[i], h, i);
     const next = givens(h[k], column[k + 1]);
     this.#largest = Math.max(this.#largest, length(column));
     if (!(next.length > 4 * Number.EPSILON * this.#largest)) return false;
@@ -41,7 +41,8 @@ export class Hessenberg implements SpectrumEstimates {
     this.#columns.push(column);
     this.#triangle.push(h);
     this.#transformations.push(next);
-    [this.#rhs[k], this.#rhs[k + 1]] = transform(next, this.#rhs[k], 0);
+    this.#rhs.push(0);
+    transformAt(next, this.#rhs, k);
     return true;
   }
 

@@ -14,6 +14,13 @@ export function transform({ cos, sin }: Givens, a: number, b: number): [number, 
   return [cos * a + sin * b, sin * a - cos * b];
 }
 
+/** `transform`, in place, of entries i and i + 1. */
+export function transformAt({ cos, sin }: Givens, list: number[], i: number): void {
+  const a = list[i];
+  list[i] = cos * a + sin * list[i + 1];
+  list[i + 1] = sin * a - cos * list[i + 1];
+}
+
 /** The QR factorisation of a tridiagonal T with one more row than columns, and with it the least || beta e1 - T y ||. */
 export class TridiagonalQR {
   /** The last column of R: two entries above the diagonal, then the diagonal before and after its transformation. */

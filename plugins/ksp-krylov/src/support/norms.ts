@@ -37,8 +37,9 @@ export function testedNormOfSums(run: KSPRun, { rr, rz, zz }: ResidualSums, r: V
 export const isDivisor = (value: number): boolean => value !== 0 && Number.isFinite(value);
 
 /** The norm of a short list of numbers, of any length. */
-export function length(values: Iterable<number>): number {
-  let sum = 0;
-  for (const value of values) sum = Math.hypot(sum, value);
-  return sum;
+export function length(values: ArrayLike<number>): number {
+  let squares = 0;
+  for (let k = 0; k < values.length; k++) squares += values[k] * values[k];
+  if (squares > 1e-270 && squares < Infinity) return Math.sqrt(squares);
+  return Array.from(values).reduce((norm, value) => Math.hypot(norm, value), 0);
 }
