@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { initialize } from 'resolvent';
-import { contextOptions, explainOptions, optionsOfKind, optionsOfType } from 'resolvent/unstable';
+import { explainOptions, optionsOfKind, optionsOfType } from 'resolvent/unstable';
 import { root } from './projects.js';
+import { untypedOptions } from './untyped-options.js';
 
 export const referencePath = join(root, 'docs/reference.md');
 
@@ -55,8 +56,7 @@ export async function referenceText() {
     '',
     'Made from the declarations by `npm run reference`. [Options and settings](options.md) says how to give them.',
     '',
-    '## General',
-    ...optionTable({ stem: '', declarations: contextOptions }),
+    ...(await untypedOptions()).flatMap(([title, group]) => [`## ${title}`, ...optionTable(group)]),
     ...context.registry.kinds().flatMap((kind) => kindSection(context.registry, kind)),
   ];
   context.dispose();

@@ -3,5 +3,5 @@
  * @module resolvent/unstable
  */
 export * from '@resolvent/core';
-export type * from '@resolvent/standard';
+export type { CAbi, Engines } from '@resolvent/standard';
 export * as native from '@resolvent/native';

@@ -3,7 +3,7 @@ import { initialize, reportFailure, ResolventError, type Context } from 'resolve
 import { declareOptions, type Settings } from 'resolvent/plugin';
 import { isUnderLauncher, messageOf } from 'resolvent/unstable';
 import { SELF_CHECKS, TOLERANCE, type SelfCheck } from '../support/self-checks.js';
-import { optionLines } from '../support/usage.js';
+import { flagsOf, optionLines } from '../support/usage.js';
 import type { Command } from './command.js';
 
 const options = declareOptions({
@@ -131,6 +131,7 @@ async function run(argv: string[]): Promise<void> {
 export const check: Command = {
   name: 'check',
   summary: 'Test this installation, MPI included',
+  flags: flagsOf(options),
   usage: () => `Usage: resolvent check [OPTIONS]
 
 Solves small problems whose answers are known, on one rank and then under MPI, and reports in TAP.

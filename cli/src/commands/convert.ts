@@ -3,6 +3,7 @@ import { declareOptions } from 'resolvent/plugin';
 import { viewerKind } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import { objectsIn } from '../support/objects.js';
+import { flagsOf } from '../support/usage.js';
 import type { Command } from './command.js';
 
 const options = declareOptions({
@@ -63,6 +64,7 @@ function convertFile(context: Context): void {
 export const convert: Command = {
   name: 'convert',
   summary: 'Write the matrices, vectors or mesh of a file in another format',
+  flags: flagsOf(options),
   usage: () => `Usage: resolvent convert INPUT OUTPUT [-to TYPE] [-format FORMAT]
 
 INPUT's content tells its format. INPUT#NAME, or INPUT#2, takes one object of several.

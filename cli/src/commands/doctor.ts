@@ -5,6 +5,7 @@ import type { Command } from './command.js';
 export const doctor: Command = {
   name: 'doctor',
   summary: 'Show what this installation can use, and how to get the rest',
+  flags: ['-build'],
   usage: () => `Usage: resolvent doctor [-build]
 
 Lists the vector width, the threads, MPI, and the addons of Resolvent and of this project's packages,

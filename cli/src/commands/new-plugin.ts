@@ -67,6 +67,7 @@ function planOf(args: string[]): NewPlugin {
 export const newPlugin: Command = {
   name: 'new-plugin',
   summary: 'Write a package with a new type, ready to test and publish',
+  flags: ['--kind', '--native'],
   usage: () => `Usage: ${SYNOPSIS}
 
 Writes a package into the folder NAME, with a small working method of that kind, a README and contract tests.

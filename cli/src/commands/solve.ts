@@ -15,7 +15,7 @@ import { counted } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
 import { Progress } from '../support/progress.js';
 import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
-import { optionLines } from '../support/usage.js';
+import { flagsOf, optionLines } from '../support/usage.js';
 import { count } from '../support/wording.js';
 import type { Command } from './command.js';
 
@@ -111,6 +111,7 @@ function solveFiles(context: Context, progress: Progress): void {
 export const solve: Command = {
   name: 'solve',
   summary: 'Solve A x = b for a matrix in a file',
+  flags: flagsOf(options),
   usage: () => `Usage: resolvent solve [-f] MATRIX [-rhs FILE] [-o FILE] [-summary] [SOLVER OPTIONS]
 
 ${optionLines(options)}

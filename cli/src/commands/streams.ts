@@ -4,7 +4,7 @@ import { initialize, ResolventError, type Comm, type Context } from 'resolvent';
 import { declareOptions, type Settings } from 'resolvent/plugin';
 import { formatTable } from 'resolvent/unstable';
 import { withContext } from '../support/context.js';
-import { optionLines } from '../support/usage.js';
+import { flagsOf, optionLines } from '../support/usage.js';
 import { count } from '../support/wording.js';
 import type { Command } from './command.js';
 
@@ -113,6 +113,7 @@ function measure(context: Context): void {
 export const streams: Command = {
   name: 'streams',
   summary: 'Measure the memory bandwidth, by the number of threads or ranks',
+  flags: flagsOf(options),
   usage: () => `Usage: [mpiexec -n 4] resolvent streams [OPTIONS]
 
 Times a = b + 3 c on more and more threads; under a launcher, on more and more of its ranks.

@@ -4,7 +4,7 @@ import { reportFailure, ResolventError, tune as race, type Context } from 'resol
 import { declareOptions } from 'resolvent/plugin';
 import { withContext } from '../support/context.js';
 import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
-import { optionLines } from '../support/usage.js';
+import { flagsOf, optionLines } from '../support/usage.js';
 import { harmless } from '../support/wording.js';
 import type { Command } from './command.js';
 
@@ -57,6 +57,7 @@ function tuneFile(context: Context): void {
 export const tune: Command = {
   name: 'tune',
   summary: 'Find the fastest solver for a matrix in a file',
+  flags: flagsOf(options),
   usage: () => `Usage: resolvent tune [-f] MATRIX [-rhs FILE] [-o FILE] [-tune_budget SECONDS] [-ksp_rtol R]
 
 ${optionLines(options)}

@@ -5,3 +5,6 @@ export const optionLines = (options: OptionDeclarations): string =>
   Object.entries(options)
     .map(([name, { help }]) => `  -${name.padEnd(10)}${help}`)
     .join('\n');
+
+export const flagsOf = (options: OptionDeclarations): string[] =>
+  Object.keys(options).map((name) => `-${name}`);

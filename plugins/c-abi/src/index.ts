@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { definePlugin, type Context, type SettingsOf } from '@resolvent/core';
 import { libraryMat, libraryPC } from './operators.js';
-import { loadProblem, type LibraryProblem, type LibraryProblemSettings } from './problem.js';
+import { loadProblem, problemOptions, type LibraryProblem, type LibraryProblemSettings } from './problem.js';
 
 export type { LibraryProblem, LibraryProblemSettings };
 
@@ -25,6 +25,9 @@ const cAbi = (context: Context): CAbi => ({
   includeFolder: fileURLToPath(new URL('../include', import.meta.url)),
   loadProblem: (settings) => loadProblem(context, settings),
 });
+
+/** @internal For the reference. */
+export const untypedOptions = { 'Problems in C or Fortran': problemOptions };
 
 export default definePlugin({
   name: '@resolvent/c-abi',

@@ -32,7 +32,7 @@ export interface LibraryProblem extends Disposable {
   readonly dm?: DM;
 }
 
-const problemOptions = {
+export const problemOptions = {
   ...libraryOptions,
   path: { ...libraryOptions.path, flag: 'library_path' },
   model: { ...libraryOptions.model, flag: 'library_model' },

@@ -1,5 +1,6 @@
 import { definePlugin, type SettingsOf } from '@resolvent/core';
 import type { PlexFace } from './face.js';
+import { boxOptions } from './mesh/box.js';
 import { plex } from './plex.js';
 
 export type { MeshFace } from './face.js';
@@ -16,5 +17,8 @@ declare module '@resolvent/core' {
     plex: PlexFace;
   }
 }
+
+/** @internal For the reference. */
+export const untypedOptions = { 'Box meshes': boxOptions };
 
 export default definePlugin({ name: '@resolvent/dm-plex', types: [plex] });

@@ -25,7 +25,7 @@ const PROGRAMS = {
   matlab: { title: 'MATLAB', program: 'matlab', flags: ['-batch'] },
 };
 
-const options = declareOptions({
+export const engineOptions = declareOptions({
   type: {
     type: 'choice',
     choices: ['octave', 'matlab'],
@@ -53,7 +53,7 @@ const options = declareOptions({
   },
 });
 
-export type EngineSettings = ObjectSettings & GivenSettings<typeof options>;
+export type EngineSettings = ObjectSettings & GivenSettings<typeof engineOptions>;
 
 /** The files that carry a value. */
 const FILES = ['raw', 'value.mat', 'imaginary.mat'] as const;
@@ -81,14 +81,14 @@ function partOf(object: Vec | Mat, part: 0 | 1): Vec | Mat {
 
 /** A running Octave or MATLAB, which rank 0 starts. Calls are collective, and return when the engine is done. */
 export class Engine extends ResolventObject {
-  readonly #settings: Settings<typeof options>;
+  readonly #settings: Settings<typeof engineOptions>;
   readonly #folder: string;
   /** Only rank 0 has one. */
   #connection: Connection | undefined;
 
   constructor(context: Context, { name, prefix, comm, ignoreOptions, ...given }: EngineSettings) {
-    assertKeys(given, Object.keys(options), 'An engine');
-    const settings = context.readSettings(options, { prefix, ignoreOptions, layers: [given] });
+    assertKeys(given, Object.keys(engineOptions), 'An engine');
+    const settings = context.readSettings(engineOptions, { prefix, ignoreOptions, layers: [given] });
     super(context, 'Engine', { name, prefix, comm, ignoreOptions });
     this.#settings = settings;
     const { title, flags } = PROGRAMS[settings.type];

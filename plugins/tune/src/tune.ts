@@ -12,7 +12,7 @@ import { tableOf, traitsInWords } from './table.js';
 import { probeFor, traitsOf, type MatrixTraits } from './traits.js';
 import type { Trial } from './trial.js';
 
-const tuneOptions = {
+export const tuneOptions = {
   budget: {
     type: 'real',
     default: 30,

@@ -30,7 +30,7 @@ const SIDES = [
   ],
 ];
 
-const boxOptions = declareOptions({
+export const boxOptions = declareOptions({
   dimension: {
     type: 'integer',
     min: 1,
