@@ -4,11 +4,17 @@
  */
 
 // One call, on plain arrays
-export { solve, type Solution, type SolveSettings } from './solve.js';
+export { solve, type MatrixArrays, type Solution, type SolveSettings } from './solve.js';
 export { solveAsync, type AsyncSolveSettings } from './solve-async.js';
 export type { SolveProgress } from './async/messages.js';
 export { solveNonlinear, type NonlinearSolution, type NonlinearSolveSettings } from './solve-nonlinear.js';
-export { solveODE, type ODEEvent, type ODESettings, type ODESolution } from './solve-ode.js';
+export {
+  solveODE,
+  type ODEEvent,
+  type ODEFunction,
+  type ODESettings,
+  type ODESolution,
+} from './solve-ode.js';
 
 // A program
 export { initialize } from './initialize.js';
@@ -27,7 +33,7 @@ export {
   type SolveWatcher,
 } from '@resolvent/core';
 
-export { defineTableau, definePC, defineTS, formatGeneral, type SettingsOf } from '@resolvent/core'; // MOVING
+export { formatGeneral } from '@resolvent/core'; // MOVING
 
 // Errors
 export { ConvergenceError, reportFailure, ResolventError, type ErrorCode } from '@resolvent/core';

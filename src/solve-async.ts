@@ -5,7 +5,7 @@ import { errorOf } from './async/errors.js';
 import type { News, Report, SolveProgress } from './async/messages.js';
 import { parcelOf, type Parcel } from './async/parcel.js';
 import { Pool, type Client } from './async/pool.js';
-import { assertSystem, type Matrix, type Solution, type SolveSettings } from './solve.js';
+import { assertSystem, type MatrixArrays, type Solution, type SolveSettings } from './solve.js';
 
 export type AsyncSolveSettings<Type extends string = 'gmres', PCType extends string = string> = KSPSettings<
   Type,
@@ -107,7 +107,7 @@ function specifierOf(plugin: string | URL): string {
  * it returns, unless they are in shared memory or `transfer` is set. Calls wait their turn for the cores.
  */
 export async function solveAsync<Type extends string = 'gmres', PCType extends string = string>(
-  matrix: Matrix,
+  matrix: MatrixArrays,
   rhs: ArrayLike<number>,
   settings: string | AsyncSolveSettings<Type, PCType> = {} as AsyncSolveSettings<Type, PCType>,
 ): Promise<Solution> {

@@ -1,34 +1,38 @@
-import {
-  ResolventError,
-  type Bound,
-  type Context,
-  type Evaluation,
-  type JacobianCallback,
-  type Mat,
-  type NonlinearProblem,
-  type Plugin,
-  type ResidualCallback,
-  type RowArrays,
-  type SNESResult,
-  type SNESSettings,
+import type {
+  Bound,
+  Context,
+  Evaluation,
+  JacobianCallback,
+  Mat,
+  NonlinearProblem,
+  ResidualCallback,
+  RowArrays,
+  SNESResult,
+  SNESSettings,
 } from '@resolvent/core';
-import { initialize } from './initialize.js';
+import {
+  assertJacobian,
+  denseMatrix,
+  inOwnContext,
+  invalid,
+  isList,
+  patternMatrix,
+  type OneCallSettings,
+} from './one-call.js';
 
 export interface NonlinearSolution extends SNESResult {
   readonly x: Float64Array;
 }
 
-export type NonlinearSolveSettings<Type extends string = string> = SNESSettings<Type> & {
-  /** Sets `J[i][j]` to the derivative of f[i] by x[j]. J starts as zeros. */
-  readonly jacobian?: (x: Float64Array, J: Float64Array[], evaluation: Evaluation) => void;
-  /** For a large system, in place of `jacobian`: which x[j] each f[i] depends on, as compressed rows. */
-  readonly pattern?: Omit<RowArrays, 'values'>;
-  readonly lower?: number | ArrayLike<number>;
-  readonly upper?: number | ArrayLike<number>;
-  /** An option string, which overrides the settings beside it. */
-  readonly options?: string;
-  readonly plugins?: readonly Plugin[];
-};
+export type NonlinearSolveSettings<Type extends string = string> = SNESSettings<Type> &
+  OneCallSettings & {
+    /** Sets `J[i][j]` to the derivative of f[i] by x[j]. J starts as zeros. */
+    readonly jacobian?: (x: Float64Array, J: Float64Array[], evaluation: Evaluation) => void;
+    /** For a large system, in place of `jacobian`: which x[j] each f[i] depends on, as compressed rows. */
+    readonly pattern?: Omit<RowArrays, 'values'>;
+    readonly lower?: number | ArrayLike<number>;
+    readonly upper?: number | ArrayLike<number>;
+  };
 
 /** A dense Jacobian, and the callback that fills it from rows. */
 function denseJacobian(
@@ -43,7 +47,7 @@ function denseJacobian(
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) array[i + j * size] = rows[i][j];
     return returned;
   };
-  return { jacobian, matrix: context.createMat({ type: 'dense', rows: size, ignoreOptions: true }) };
+  return { jacobian, matrix: denseMatrix(context, size) };
 }
 
 /**
@@ -55,26 +59,26 @@ export function solveNonlinear<Type extends string = 'newtonls'>(
   guess: ArrayLike<number>,
   settings: string | NonlinearSolveSettings<Type> = {} as NonlinearSolveSettings<Type>,
 ): NonlinearSolution {
-  const { options, plugins, jacobian, pattern, lower, upper, ksp, ...solver } = (
-    typeof settings === 'string' ? { options: settings } : settings
-  ) as NonlinearSolveSettings;
-  if (typeof guess !== 'object' || typeof guess?.length !== 'number')
-    throw new ResolventError('INVALID_ARGUMENT', 'The guess must be an array of numbers.');
-  if (jacobian !== undefined && (typeof jacobian !== 'function' || pattern))
-    throw new ResolventError(
-      'INVALID_ARGUMENT',
-      '"jacobian" must be a function, and takes the place of "pattern".',
-    );
+  if (!isList(guess)) invalid('The guess must be an array of numbers.');
+  return inOwnContext(settings as string | NonlinearSolveSettings, (context, solver) =>
+    solveIn(context, residual, guess, solver),
+  );
+}
 
-  using context = initialize({ options, plugins, comm: 'self' });
+function solveIn(
+  context: Context,
+  residual: ResidualCallback,
+  guess: ArrayLike<number>,
+  { jacobian, pattern, lower, upper, ksp, ...solver }: NonlinearSolveSettings,
+): NonlinearSolution {
+  assertJacobian(jacobian, pattern);
   const x = context.createVec({ values: guess });
   const bound = (values: typeof lower): Bound | undefined =>
     typeof values === 'object' ? context.createVec({ values }) : values;
-  const sparse = pattern && { ...pattern, values: new Float64Array(pattern.columns?.length) };
   const snes = context.createSNES<string>({
     residual,
     ...(jacobian && denseJacobian(context, x.size, jacobian)),
-    ...(sparse && { matrix: context.createMat({ rows: x.size }).setRows(sparse) }),
+    ...(pattern && { matrix: patternMatrix(context, x.size, pattern) }),
     lower: bound(lower),
     upper: bound(upper),
     ksp: jacobian || pattern ? { pc: { type: 'lu' } } : undefined,

@@ -6,7 +6,6 @@ import {
   showValue,
   type Context,
   type Mat,
-  type Plugin,
   type RHSCallback,
   type RowArrays,
   type TimeEvaluation,
@@ -16,7 +15,15 @@ import {
   type TSResult,
   type TSSettings,
 } from '@resolvent/core';
-import { initialize } from './initialize.js';
+import {
+  assertJacobian,
+  denseMatrix,
+  inOwnContext,
+  invalid,
+  isList,
+  patternMatrix,
+  type OneCallSettings,
+} from './one-call.js';
 
 type Numbers = ArrayLike<number>;
 
@@ -42,6 +49,7 @@ export interface ODEEvent {
 type Tolerances = 'atol' | 'rtol';
 
 export type ODESettings<Type extends string = string> = Omit<TSSettings<Type>, Tolerances | 'outputTimes'> &
+  OneCallSettings &
   Partial<Record<Tolerances, number | Numbers>> & {
     /** Gives the derivative of u'[i] by u[j]: it returns the rows, or sets `J[i][j]`. J starts as zeros. */
     readonly jacobian?: (t: number, u: Float64Array, J: Float64Array[]) => unknown;
@@ -51,9 +59,6 @@ export type ODESettings<Type extends string = string> = Omit<TSSettings<Type>, T
     readonly mass?: readonly Numbers[];
     readonly events?: readonly ODEEvent[];
     readonly outputTimes?: Numbers;
-    /** An option string, which overrides the settings beside it. */
-    readonly options?: string;
-    readonly plugins?: readonly Plugin[];
   };
 
 export interface ODESolution extends Omit<TSResult, 'outputs' | 'events'> {
@@ -65,13 +70,6 @@ export interface ODESolution extends Omit<TSResult, 'outputs' | 'events'> {
   /** Each with the state before its handler. */
   readonly events: { readonly index: number; readonly time: number; readonly u: Float64Array }[];
 }
-
-function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
-
-const isList = (value: unknown): value is Numbers =>
-  typeof value === 'object' && typeof (value as Numbers | null)?.length === 'number';
 
 /** Takes what f has returned, in place of what it could have written. One with no parameter for that must return it. */
 function rhsOf(f: ODEFunction): RHSCallback {
@@ -99,22 +97,17 @@ function fillDense({ array, rowCount: size }: Mat, rows: readonly Numbers[], wha
 }
 
 function matricesOf(context: Context, size: number, { jacobian, pattern, mass }: ODESettings): TimeProblem {
-  const dense = (): Mat => context.createMat({ type: 'dense', rows: size, ignoreOptions: true });
   const problem: { -readonly [Key in keyof TimeProblem]: TimeProblem[Key] } = {};
-  if (jacobian !== undefined && (typeof jacobian !== 'function' || pattern))
-    invalid('"jacobian" must be a function, and takes the place of "pattern".');
+  assertJacobian(jacobian, pattern);
   if (mass) {
-    const M = dense();
+    const M = denseMatrix(context, size);
     fillDense(M, mass, '"mass"');
     problem.mass = M.assemble();
   }
-  if (pattern) {
-    const values = new Float64Array(pattern.columns?.length);
-    problem.matrix = context.createMat({ rows: size }).setRows({ ...pattern, values });
-  }
+  if (pattern) problem.matrix = patternMatrix(context, size, pattern);
   if (!jacobian) return problem;
   const rows = Array.from({ length: size }, () => new Float64Array(size));
-  problem.matrix = dense();
+  problem.matrix = denseMatrix(context, size);
   problem.rhsJacobian = (t, u, J) => {
     for (const row of rows) row.fill(0);
     const returned = jacobian(t, u, rows);
@@ -168,27 +161,26 @@ export function solveODE<Type extends string = 'rk'>(
   initial: Numbers,
   settings: string | ODESettings<Type> = {} as ODESettings<Type>,
 ): ODESolution {
-  const given = (typeof settings === 'string' ? { options: settings } : settings) as ODESettings;
-  const {
-    options,
-    plugins,
-    jacobian,
-    pattern,
-    mass,
-    events,
-    atol = 1e-8,
-    rtol = 1e-6,
-    outputTimes: times,
-    ...solver
-  } = given;
   if (typeof f !== 'function') invalid(`The right-hand side must be a function, not ${showValue(f)}.`);
   if (!isList(span) || span.length !== 2)
     invalid('The span must be [from, to]. Name further times in "outputTimes".');
   if (!isList(initial)) invalid('The initial state must be an array of numbers.');
+  return inOwnContext(settings as string | ODESettings, (context, given) =>
+    solveIn(context, f, span, initial, given),
+  );
+}
+
+function solveIn(
+  context: Context,
+  f: ODEFunction,
+  span: readonly [from: number, to: number],
+  initial: Numbers,
+  given: ODESettings,
+): ODESolution {
+  const { jacobian, pattern, mass, events, atol = 1e-8, rtol = 1e-6, outputTimes: times, ...solver } = given;
   if (times !== undefined && !isList(times)) invalid('"outputTimes" must be an array of numbers.');
   if (atol === 0 && rtol === 0) invalid('"atol" and "rtol" cannot both be 0: no step would meet them.');
 
-  using context = initialize({ options, plugins, comm: 'self' });
   const u = context.createVec({ values: initial });
   const found: Pick<ODESolution, 'times' | 'states' | 'events'> = { times: [], states: [], events: [] };
   const keep = (time: number, { array }: typeof u): void => {

@@ -4,7 +4,7 @@ import type { KSPMonitor } from '@resolvent/core';
 import { recordOf } from './async/errors.js';
 import type { News, Outcome, Report, Task } from './async/messages.js';
 import { initialize } from './initialize.js';
-import { solveIn, type Matrix, type Solution } from './solve.js';
+import { solveIn, type MatrixArrays, type Solution } from './solve.js';
 
 /** The least milliseconds between reports. One for each of a million quick iterations would swamp the event loop. */
 const REPORT_INTERVAL = 10;
@@ -28,7 +28,7 @@ class Reporter {
 }
 
 /** Kernels trust indices that have been checked, so those must not lie where another thread can change them. */
-function withPrivateIndices(matrix: Matrix): Matrix {
+function withPrivateIndices(matrix: MatrixArrays): MatrixArrays {
   const isShared = (array: unknown): boolean =>
     ArrayBuffer.isView(array) && array.buffer instanceof SharedArrayBuffer;
   return Object.fromEntries(
@@ -36,7 +36,7 @@ function withPrivateIndices(matrix: Matrix): Matrix {
       key,
       key !== 'values' && isShared(array) ? array.slice() : array,
     ]),
-  ) as Matrix;
+  ) as MatrixArrays;
 }
 
 function perform(task: Task, reporter: Reporter): Solution {

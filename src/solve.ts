@@ -2,14 +2,13 @@ import {
   ResolventError,
   widthOf,
   type Context,
-  type ContextSettings,
   type KSPResult,
   type KSPSettings,
   type RowArrays,
   type Scalar,
   type Triplets,
 } from '@resolvent/core';
-import { initialize } from './initialize.js';
+import { inOwnContext, invalid, isList, type OneCallSettings } from './one-call.js';
 
 export interface Solution extends KSPResult {
   readonly x: Float64Array;
@@ -19,25 +18,25 @@ export type SolveSettings<Type extends string = string, PCType extends string = 
   Type,
   PCType
 > &
-  Pick<ContextSettings, 'plugins' | 'threads' | 'output'> & {
-    /** An option string, which overrides the settings beside it. */
-    readonly options?: string;
+  OneCallSettings & {
     /** The x to start from. It is not changed. */
     readonly guess?: ArrayLike<number>;
   };
 
-export type Matrix = (RowArrays | Triplets) & { readonly columnCount?: number; readonly scalar?: Scalar };
+/** A whole matrix, as compressed rows or as triplets. */
+export type MatrixArrays = (RowArrays | Triplets) & {
+  readonly columnCount?: number;
+  readonly scalar?: Scalar;
+};
 
-export function assertSystem(matrix: Matrix, rhs: ArrayLike<number>): void {
+export function assertSystem(matrix: MatrixArrays, rhs: ArrayLike<number>): void {
   if (typeof matrix !== 'object' || matrix === null || !('rowPointers' in matrix || 'rows' in matrix)) {
     throw new ResolventError(
       'INVALID_ARGUMENT',
       'The matrix must be { rowPointers, columns, values } or { rows, columns, values }.',
     );
   }
-  if (typeof rhs !== 'object' || typeof rhs?.length !== 'number') {
-    throw new ResolventError('INVALID_ARGUMENT', 'The right-hand side must be an array of numbers.');
-  }
+  if (!isList(rhs)) invalid('The right-hand side must be an array of numbers.');
   const size = Math.ceil(rhs.length / widthOf(matrix.scalar ?? 'real'));
   if ('rowPointers' in matrix && matrix.rowPointers?.length !== size + 1) {
     throw new ResolventError(
@@ -53,21 +52,19 @@ export function assertSystem(matrix: Matrix, rhs: ArrayLike<number>): void {
  * If it has `scalar: 'complex'`, its values, b, the guess and x hold the real and the imaginary part of each entry.
  */
 export function solve<Type extends string = 'gmres', PCType extends string = string>(
-  matrix: Matrix,
+  matrix: MatrixArrays,
   rhs: ArrayLike<number>,
   settings: string | SolveSettings<Type, PCType> = {} as SolveSettings<Type, PCType>,
 ): Solution {
-  const { options, plugins, threads, output, ...solver } = (
-    typeof settings === 'string' ? { options: settings } : settings
-  ) as SolveSettings;
   assertSystem(matrix, rhs);
-  using context = initialize({ options, plugins, threads, output, comm: 'self' });
-  return solveIn(context, matrix, rhs, solver);
+  return inOwnContext(settings as string | SolveSettings, (context, solver) =>
+    solveIn(context, matrix, rhs, solver),
+  );
 }
 
 export function solveIn(
   context: Context,
-  matrix: Matrix,
+  matrix: MatrixArrays,
   rhs: ArrayLike<number>,
   { guess, ...solver }: KSPSettings & Pick<SolveSettings, 'guess'>,
 ): Solution {

@@ -1,4 +1,5 @@
 import { ResolventError, showValue } from '@resolvent/registry';
+import type { Comm } from './comm/comm.js';
 
 /** Keeps `undefined` or a string from turning into NaN far from its cause. */
 export function assertNumber(value: unknown, what: string): asserts value is number {
@@ -36,7 +37,7 @@ function assertAnyNumbers(values: unknown, what: string, length: number | undefi
 }
 
 /** Throws unless `values` is an array or a typed array of whole numbers. */
-export function assertIndices(values: unknown, what: string): asserts values is ArrayLike<number> {
+export function assertWholeNumbers(values: unknown, what: string): asserts values is ArrayLike<number> {
   assertNumbers(values, what);
   for (let i = 0; i < values.length; i++) {
     if (!Number.isSafeInteger(values[i]))
@@ -45,4 +46,22 @@ export function assertIndices(values: unknown, what: string): asserts values is 
         `${what}: entry ${i} must be a whole number, not ${values[i]}.`,
       );
   }
+}
+
+export function invalid(message: string): never {
+  throw new ResolventError('INVALID_ARGUMENT', message);
+}
+
+export function assertCallback(callback: unknown, name: string, isRequired = false): void {
+  if (typeof callback !== 'function' && (isRequired || callback !== undefined))
+    invalid(`"${name}" must be a function, not ${showValue(callback)}.`);
+}
+
+/** `noun` names what the solver was given: "vector". */
+export function assertSameRanks(solver: Comm, given: Comm, noun: string): void {
+  if (given.size === solver.size) return;
+  throw new ResolventError(
+    'SIZE_MISMATCH',
+    `A solver on ${solver.size} ranks cannot take a ${noun} on ${given.size}. Give both the same comm.`,
+  );
 }

@@ -28,3 +28,8 @@ export function formatShortNorm(norm: number): string {
   if (norm <= 1e-11) return '< 1.e-11';
   return `${norm > 1e-9 ? formatGeneral(norm) : formatExponential(norm, 3)} `;
 }
+
+/** As PETSc prints a real number: a whole one keeps its point. */
+export function formatReal(value: number): string {
+  return formatGeneral(value).replace(/^-?\d+$/, '$&.');
+}

@@ -71,7 +71,7 @@ export {
 
 export { assertNumbers } from './checks.js';
 export { describeSettings, type Description, formatDescription } from './description.js';
-export { counted, formatExponential, formatGeneral, formatTable } from './format.js';
+export { counted, formatExponential, formatGeneral, formatReal, formatTable } from './format.js';
 export { Stash, type InsertMode } from './insertion.js';
 export type { NoOptions, SettingsOf } from './typed-settings.js';
 export type { EventLog, LogRecord, Span } from './log/event-log.js';
@@ -231,7 +231,13 @@ export {
   type PCSide,
 } from './ksp/result.js';
 export type { IterateBuilder, KSPRun } from './ksp/run.js';
-export type { DenseEigensolver, Eigenvalue, SingularValueRange, SpectrumEstimates } from './ksp/spectrum.js';
+export {
+  DENSE_EIGENSOLVER,
+  type DenseEigensolver,
+  type Eigenvalue,
+  type SingularValueRange,
+  type SpectrumEstimates,
+} from './ksp/spectrum.js';
 
 export {
   coloringKind,
@@ -324,7 +330,7 @@ export {
   type TSType,
   type TSTypes,
 } from './ts/kind.js';
-export { formatReal, type TSMonitor, type TSObserver, type TSProgress } from './ts/monitors.js';
+export type { TSMonitor, TSObserver, TSProgress } from './ts/monitors.js';
 export type {
   RHSCallback,
   RHSJacobianCallback,

@@ -1,7 +1,12 @@
-import { ResolventError } from '@resolvent/registry';
+import { ResolventError, showValue } from '@resolvent/registry';
+import { invalid } from './checks.js';
 import type { Comm } from './comm/comm.js';
 
 export type InsertMode = 'insert' | 'add';
+
+export function assertInsertMode(mode: unknown): asserts mode is InsertMode {
+  if (mode !== 'insert' && mode !== 'add') invalid(`The mode must be insert or add, not ${showValue(mode)}.`);
+}
 
 const mixedModes = (label: string, where: string): ResolventError =>
   new ResolventError(
@@ -16,8 +21,7 @@ export class PendingMode {
   constructor(private readonly label: string) {}
 
   enter(mode: InsertMode): void {
-    if (mode !== 'insert' && mode !== 'add')
-      throw new ResolventError('INVALID_ARGUMENT', `The mode must be insert or add, not "${mode}".`);
+    assertInsertMode(mode);
     if (this.mode !== undefined && this.mode !== mode) throw mixedModes(this.label, '');
     this.mode = mode;
   }

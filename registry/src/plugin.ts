@@ -55,7 +55,7 @@ export interface Plugin<Context = never> {
   readonly apiVersion?: number;
   /** Plugins to load before this one. */
   readonly plugins?: readonly Plugin<Context>[];
-  /** Plugins to load when they are first needed. */
+  /** @experimental Plugins to load when they are first needed. */
   readonly deferred?: readonly DeferredPlugin<Context>[];
   readonly kinds?: readonly Kind[];
   readonly types?: readonly TypeDefinition[];

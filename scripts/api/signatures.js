@@ -14,10 +14,18 @@ const MODULES = {
 /** Its members are listed once. Those of any other base class are listed with the class that users see. */
 const SHARED_BASE = 'ResolventObject';
 
-const printer = ts.createPrinter({ removeComments: true });
+/** The classes that users construct. Objects of any other come from a context, or are handed to a hook. */
+const CONSTRUCTED = /^(Context|GhostExchange|Halo|LocalToGlobalMap|Scatter|\w+(Error|Failure))$/;
+
+/** The compiler orders a union that it has inferred by what it happened to meet first. */
+const sortUnion = (hint, node) =>
+  ts.isUnionTypeNode(node)
+    ? ts.factory.createUnionTypeNode(node.types.toSorted((a, b) => (textOf(a) < textOf(b) ? -1 : 1)))
+    : node;
 
 const textOf = (node) =>
-  printer
+  ts
+    .createPrinter({ removeComments: true }, { substituteNode: sortUnion })
     .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
     .replace(/\s+/g, ' ')
     .replace(/import\("[^"]*"\)\.|^(export )?(declare )?|;$/g, '')
@@ -66,7 +74,9 @@ class Reader {
     const baseNode = base && this.resolve(this.checker.getSymbolAtLocation(base.expression)).declarations[0];
     const isFolded =
       baseNode && !this.isExported(baseNode) && textOf(base) !== SHARED_BASE && isOurs(baseNode);
-    const own = node.members.filter(isPromised);
+    const own = node.members
+      .filter(isPromised)
+      .filter((member) => !ts.isConstructorDeclaration(member) || CONSTRUCTED.test(name));
     const heritage = isFolded ? [] : (node.heritageClauses ?? []);
     for (const part of [...own, ...heritage, ...(node.typeParameters ?? [])]) this.#follow(part);
     const members = own.map((member) => [`${name}.${keyOf(member)}`, textOf(member)]);

@@ -1,12 +1,12 @@
 // What passes between solveAsync and its workers.
 import type { KSPProgress, KSPSettings, Output } from '@resolvent/core';
-import type { Matrix, Solution } from '../solve.js';
+import type { MatrixArrays, Solution } from '../solve.js';
 import type { ErrorRecord } from './errors.js';
 
 export type SolveProgress = Pick<KSPProgress, 'iteration' | 'residualNorm'>;
 
 export interface Task {
-  readonly matrix: Matrix;
+  readonly matrix: MatrixArrays;
   readonly rhs: ArrayLike<number>;
   readonly guess?: ArrayLike<number>;
   readonly solver: KSPSettings;

@@ -1,6 +1,6 @@
 // Takes a task out of its caller's hands, with at most one copy of each array.
 import { messageOf, ResolventError } from '@resolvent/core';
-import type { Matrix } from '../solve.js';
+import type { MatrixArrays } from '../solve.js';
 import type { Task } from './messages.js';
 
 const MATRIX_KEYS = ['rowPointers', 'rows', 'columns', 'values', 'columnCount', 'scalar'];
@@ -51,7 +51,7 @@ export function parcelOf(given: Task, mayMove: boolean): Parcel {
       key,
       send(Reflect.get(given.matrix, key)),
     ]);
-    const matrix: Matrix = Object.fromEntries(entries);
+    const matrix: MatrixArrays = Object.fromEntries(entries);
     const task = { ...given, matrix, rhs: send(given.rhs), guess: send(given.guess) };
     // Now, so that nothing depends on how long the task waits for a worker.
     return structuredClone({ task, buffers: [...buffers] }, { transfer: [...buffers] });

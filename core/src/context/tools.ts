@@ -1,4 +1,5 @@
 import { helpLines, optionsOfType, readSettings } from '@resolvent/registry';
+import { attemptEach } from '../attempt-each.js';
 import type { Comm } from '../comm/comm.js';
 import type { Context } from './context.js';
 import { toolKind, type RunningTool, type ToolType } from './tool.js';
@@ -43,14 +44,6 @@ export class Tools {
 
   /** Collective. A report that cannot be written does not cost the others. */
   finish(): void {
-    const failures: unknown[] = [];
-    for (const tool of this.#running) {
-      try {
-        tool.finish?.();
-      } catch (error) {
-        failures.push(error);
-      }
-    }
-    if (failures.length > 0) throw failures[0];
+    attemptEach(this.#running, (tool) => tool.finish?.());
   }
 }

@@ -4,7 +4,7 @@ import { assertNumbers } from '../checks.js';
 import { COMPLETED, type Request } from '../comm/comm.js';
 import { Layout } from '../comm/layout.js';
 import type { Context } from '../context/context.js';
-import type { InsertMode } from '../insertion.js';
+import { assertInsertMode, type InsertMode } from '../insertion.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
 import { Vec } from '../vec/vec.js';
@@ -176,8 +176,7 @@ export abstract class DMBase extends ResolventObject {
     to: Float64Array,
     mode: InsertMode,
   ): Request {
-    if (mode !== 'insert' && mode !== 'add')
-      throw new ResolventError('INVALID_ARGUMENT', `The mode must be insert or add, not ${showValue(mode)}.`);
+    assertInsertMode(mode);
     const hasGhosts = this.method.ghostedSize !== undefined;
     return (hasGhosts ? this.capability(transfer) : transferInPlace)(from, to, mode);
   }

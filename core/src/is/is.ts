@@ -1,5 +1,5 @@
 import { ResolventError } from '@resolvent/registry';
-import { assertIndices } from '../checks.js';
+import { assertWholeNumbers } from '../checks.js';
 import { Layout, type LayoutSpec, type Range } from '../comm/layout.js';
 import type { Context } from '../context/context.js';
 import { formatDescription } from '../description.js';
@@ -15,7 +15,7 @@ export type IndexList = IS | ArrayLike<number>;
 /** The indices of a list, checked to be whole numbers. They may be the list's own storage: do not change them. */
 export function indicesOf(list: IndexList, what = 'The indices'): Float64Array {
   if (list instanceof IS) return list.indices;
-  assertIndices(list, what);
+  assertWholeNumbers(list, what);
   return list instanceof Float64Array ? list : new Float64Array(list);
 }
 
@@ -151,7 +151,7 @@ export class IS extends ResolventObject {
   /** The indices of a range, such as a vector's `ownership`, that this rank's list lacks, in rising order. */
   complement(range: Range): IS {
     this.comm.agree(() => {
-      assertIndices([range?.start, range?.end], 'The start and end of the range');
+      assertWholeNumbers([range?.start, range?.end], 'The start and end of the range');
       if (range.end < range.start)
         throw new ResolventError('INVALID_ARGUMENT', 'A range cannot end before it starts.');
     });

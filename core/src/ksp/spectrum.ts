@@ -1,11 +1,9 @@
 import { ResolventError } from '@resolvent/registry';
+import type { Complex } from '../complex/scalar.js';
 import type { Vec } from '../vec/vec.js';
 import type { LinearSystem } from './system.js';
 
-export interface Eigenvalue {
-  readonly real: number;
-  readonly imaginary: number;
-}
+export type Eigenvalue = Complex;
 
 export interface SingularValueRange {
   readonly min: number;
@@ -18,7 +16,10 @@ export interface SpectrumEstimates {
   singularValues(): SingularValueRange;
 }
 
-/** The service `denseEigensolver`, which a plugin provides: the eigenvalues of a matrix given by rows. */
+/** The name under which a plugin provides a `DenseEigensolver`. */
+export const DENSE_EIGENSOLVER = 'dense_eigensolver';
+
+/** The eigenvalues of a matrix given by rows. */
 export type DenseEigensolver = (rows: number[][]) => Eigenvalue[];
 
 /** Dense eigenvalues cost the cube of the size: minutes, at this one. */
@@ -45,5 +46,5 @@ export function denseEigenvalues({ A, B }: LinearSystem, unit: Vec): Eigenvalue[
     return unit.comm.allgather(unit.array).flatMap((part) => [...part]);
   });
   // A matrix and its transpose have the same eigenvalues.
-  return inOrder(unit.context.service<DenseEigensolver>('denseEigensolver')(columns));
+  return inOrder(unit.context.service<DenseEigensolver>(DENSE_EIGENSOLVER)(columns));
 }

@@ -64,7 +64,7 @@ export class EventLog {
     this.#origin = this.#stageEntered = this.#ledger.now();
   }
 
-  /** The innermost event under way. */
+  /** @experimental The innermost event under way. */
   get current(): Span | undefined {
     return this.#ledger.innermost;
   }
@@ -93,7 +93,7 @@ export class EventLog {
     if (memoryBytes > 0 && ledger.innermost) ledger.innermost.hasCountedBytes = true;
   }
 
-  /** Tells `-fp_trap` that the events under way report a failure by NaN, on purpose. */
+  /** @experimental Tells `-fp_trap` that the events under way report a failure by NaN, on purpose. */
   allowNaN(): void {
     for (const observer of this.#ledger.observers) observer.allowNaN?.();
   }

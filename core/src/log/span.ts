@@ -15,7 +15,7 @@ export interface LogObserver {
   /** The name of the stage that was pushed, or nothing if one was popped. */
   stage?(name: string | undefined): void;
   object?(object: ResolventObject, change: keyof ObjectRecord, amount: number): void;
-  /** See `EventLog.allowNaN`. */
+  /** @experimental See `EventLog.allowNaN`. */
   allowNaN?(): void;
 }
 

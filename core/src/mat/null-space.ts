@@ -101,7 +101,7 @@ export class NullSpace extends ResolventObject {
     return this.basis(A.columnLayout).every((v) => imageNorm(v) <= tolerance * scale);
   }
 
-  /** Throws unless it is a space of vectors with this layout. Not collective. */
+  /** @internal Throws unless it is a space of vectors with this layout. Not collective. */
   assertFits(layout: Layout): void {
     this.assertUsable();
     if (this.vectors.length > 0) Vec.arrayOf(this.vectors[0], layout, 'A vector of the null space');

@@ -1,7 +1,7 @@
 import { assertKeys, ResolventError, showValue } from '@resolvent/registry';
 import { assertNumber, assertNumbers } from '../checks.js';
 import { assertReal, widthOf } from '../complex/scalar.js';
-import type { InsertMode } from '../insertion.js';
+import { assertInsertMode, type InsertMode } from '../insertion.js';
 import type { IndexList } from '../is/is.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
 import { Vec } from '../vec/vec.js';
@@ -82,8 +82,7 @@ export abstract class MatUpdates extends MatQueries {
 
   /** Sets the diagonal, or adds to it. */
   setDiagonal(this: Mat, diagonal: Vec, mode: InsertMode = 'insert'): Mat {
-    if (mode !== 'insert' && mode !== 'add')
-      throw new ResolventError('INVALID_ARGUMENT', `The mode must be insert or add, not ${showValue(mode)}.`);
+    assertInsertMode(mode);
     this.#assembleIfNew();
     const values = this.comm.agree(() => {
       this.#assertHasDiagonal('setDiagonal');
@@ -128,7 +127,7 @@ export abstract class MatUpdates extends MatQueries {
     return this.axpby(1, X, 0);
   }
 
-  /** Becomes this rank's diagonal block of A. If it is assembled, it may share A's memory until either changes. */
+  /** @experimental Becomes this rank's diagonal block of A. If it is assembled, it may share A's memory until either changes. */
   copyDiagonalBlockOf(this: Mat, A: Mat): Mat {
     assertMat(A, 'The source');
     A.assertAssembled();

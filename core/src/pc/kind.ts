@@ -61,7 +61,7 @@ export interface PCMethod {
   applyRichardson?(b: Vec, x: Vec, steps: number, zeroGuess: boolean): void;
   /** The entries of B, if it is diagonal. A smoother can then apply it in the same pass as the matrix. */
   readonly diagonal?: Vec;
-  /** A system that an iterative method may solve in place of the given one. The type keeps and disposes of it. */
+  /** @experimental A system that an iterative method may solve in place of the given one. The type keeps and disposes of it. */
   splitSystem?(): SplitSystem;
   /** What a factorisation has found. Not collective. */
   factorStatistics?(): FactorStatistics;

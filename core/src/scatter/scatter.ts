@@ -75,7 +75,7 @@ export class Scatter {
   readonly #fromOwns: boolean;
 
   constructor(settings: ScatterSettings) {
-    assertKeys(settings, ['from', 'fromIndices', 'to', 'toIndices'], 'A Scatter');
+    assertKeys(settings, ['from', 'fromIndices', 'to', 'toIndices', 'scalar'], 'A Scatter');
     this.from = layoutOf(settings.from, 'from');
     this.to = layoutOf(settings.to, 'to');
     const vec = [settings.from, settings.to].find((end) => end instanceof VecBase);

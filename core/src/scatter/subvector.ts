@@ -15,13 +15,9 @@ function makePlan(whole: Layout, list: IndexList): SubvectorPlan {
   const range = comm.agree(() => rangeOf(list));
   const local = isSet ? list.localSize : indicesOf(list).length;
   const layout = isSet && list.comm === comm ? list.layout : Layout.create(comm, { local });
-  const offset =
-    local === 0
-      ? 0
-      : range && range.start >= whole.start && range.end <= whole.end
-        ? range.start - whole.start
-        : -1;
-  if (comm.any(offset < 0))
+  const isOwnRun = range !== undefined && range.start >= whole.start && range.end <= whole.end;
+  const offset = isOwnRun ? range.start - whole.start : 0;
+  if (comm.any(local > 0 && !isOwnRun))
     return { layout, scatter: new Scatter({ from: whole, fromIndices: list, to: layout }) };
   return { layout, offset };
 }

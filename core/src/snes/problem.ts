@@ -1,6 +1,8 @@
-import { ResolventError, showValue } from '@resolvent/registry';
+import { showValue, type SettingsLayer } from '@resolvent/registry';
+import { assertCallback, invalid } from '../checks.js';
 import { assertDM, type DM } from '../dm/dm.js';
 import { Mat } from '../mat/mat.js';
+import { splitByKeys } from '../split-by-keys.js';
 import { Vec } from '../vec/vec.js';
 
 /** What a callback is told besides its arrays. */
@@ -59,6 +61,9 @@ export interface NonlinearProblem<Domain extends DM = DM> {
   readonly auxiliary?: readonly Vec[];
 }
 
+export const domainErrorText = (message?: string): string =>
+  `The callback reported a domain error${message ? `: ${message}` : ''}.`;
+
 const KEYS = [
   'dm',
   'residual',
@@ -73,17 +78,7 @@ const KEYS = [
 ] as const;
 
 /** Separates the problem from the settings of the solver. */
-export function splitProblem<All extends NonlinearProblem>(
-  all: All,
-): [NonlinearProblem, Omit<All, keyof NonlinearProblem>] {
-  const part = (isProblem: boolean): unknown =>
-    Object.fromEntries(Object.entries(all).filter(([key]) => KEYS.includes(key as 'dm') === isProblem));
-  return [part(true), part(false)] as [NonlinearProblem, Omit<All, keyof NonlinearProblem>];
-}
-
-function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
+export const splitProblem = (all: object): [NonlinearProblem, SettingsLayer] => splitByKeys(all, KEYS);
 
 export function assertProblem(problem: NonlinearProblem): void {
   const { dm, residual, jacobian, picard, matrix, operator, sweep, lower, upper, auxiliary = [] } = problem;
@@ -91,10 +86,7 @@ export function assertProblem(problem: NonlinearProblem): void {
   if (picard === undefined ? residual === undefined : residual || jacobian || !picard?.matrix)
     invalid('A nonlinear problem needs a "residual" function, or else "picard" with a "matrix" function.');
   const callbacks = { residual, jacobian, sweep, 'picard.matrix': picard?.matrix, 'picard.rhs': picard?.rhs };
-  for (const [name, callback] of Object.entries(callbacks)) {
-    if (callback !== undefined && typeof callback !== 'function')
-      invalid(`"${name}" must be a function, not ${showValue(callback)}.`);
-  }
+  for (const [name, callback] of Object.entries(callbacks)) assertCallback(callback, name);
   for (const [name, mat] of Object.entries({ matrix, operator })) {
     if (mat !== undefined && !(mat instanceof Mat))
       invalid(`"${name}" must be a Mat, not ${showValue(mat)}.`);

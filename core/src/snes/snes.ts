@@ -1,5 +1,6 @@
 import { ResolventError, showValue, type SettingsLayer } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
+import { assertSameRanks } from '../checks.js';
 import { sameChoice } from '../configuration.js';
 import type { Context } from '../context/context.js';
 import { Watchers, type SolveWatch } from '../context/watchers.js';
@@ -177,7 +178,7 @@ export class SNES extends ResolventObject {
     return this.#linear().fill(x);
   }
 
-  /** For the solvers that hold a SNES: its KSP, set for the Jacobian at x whatever the lag. x must stay as it is. */
+  /** @internal For the solvers that hold a SNES: its KSP, set for the Jacobian at x whatever the lag. x must stay as it is. */
   linearize(x: Vec): KSP {
     this.#enter(x);
     return this.#linear().kspAt(x);
@@ -192,7 +193,7 @@ export class SNES extends ResolventObject {
     return inner;
   }
 
-  /** For SNES types: solves in place from a point of this solver's system, and shares its residual both ways. */
+  /** @internal For SNES types: solves in place from a point of this solver's system, and shares its residual both ways. */
   solveFrom(point: Point): SNESResult {
     this.#assertIdle();
     return this.#checked(this.#solve(point, point.equation.rhs));
@@ -234,11 +235,7 @@ export class SNES extends ResolventObject {
     this.#assertIdle();
     if (!(x instanceof Vec))
       throw new ResolventError('INVALID_ARGUMENT', `x must be a Vec, not ${showValue(x)}.`);
-    if (x.comm.size !== this.comm.size)
-      throw new ResolventError(
-        'SIZE_MISMATCH',
-        `A solver on ${this.comm.size} ranks cannot take a vector on ${x.comm.size}. Give both the same comm.`,
-      );
+    assertSameRanks(this.comm, x.comm, 'vector');
     const { dm, matrix } = this.#problem;
     if (!dm && !matrix && !this.#givenSystem?.layout.matches(x.layout))
       this.#givenSystem = new NonlinearSystem(this.context, this.#problem, x.layout);

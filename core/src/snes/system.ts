@@ -5,7 +5,13 @@ import type { DM } from '../dm/dm.js';
 import type { Mat } from '../mat/mat.js';
 import { assertWroteInPlace } from '../vec/callback.js';
 import { Vec } from '../vec/vec.js';
-import { assertProblem, type Bound, type Evaluation, type NonlinearProblem } from './problem.js';
+import {
+  assertProblem,
+  domainErrorText,
+  type Bound,
+  type Evaluation,
+  type NonlinearProblem,
+} from './problem.js';
 import { SolveFailure } from './result.js';
 
 /** A callback may write into a dense array, or change what a shell does, out of the matrix's sight. */
@@ -164,7 +170,7 @@ export class NonlinearSystem {
 
   readonly #signal = (message?: string): void => {
     this.context.log.allowNaN();
-    this.domainError ??= `The callback reported a domain error${message ? `: ${message}` : ''}.`;
+    this.domainError ??= domainErrorText(message);
   };
 
   #fill(A: Mat, entries: Float64Array, evaluation: Evaluation): void {

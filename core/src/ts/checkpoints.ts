@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { ResolventError, showValue } from '@resolvent/registry';
+import { invalid } from '../checks.js';
 import { Vec } from '../vec/vec.js';
 import type { Configuration } from './configuration.js';
 import { describeSettings } from '../description.js';
 import type { TSObserver } from './monitors.js';
-import { invalid } from './problem.js';
 import type { TSEvent, TSOutput, TSReason, TSResult } from './result.js';
 import type { TSRun } from './run.js';
 import type { TSSnapshot } from './snapshot.js';

@@ -114,3 +114,10 @@ export function configurationOf(ts: TS, given: Layers): Configuration {
       !common.fullyImplicit && Boolean(typeof type.imex === 'function' ? type.imex(settings, ts) : type.imex),
   };
 }
+
+export function assertBounded({ settings, prefix }: TS): void {
+  if (settings.maxTime !== undefined || settings.maxSteps !== undefined) return;
+  invalidOption(
+    `The run has no end: give "maxTime" or "maxSteps" (-${prefix}ts_max_time, -${prefix}ts_max_steps).`,
+  );
+}

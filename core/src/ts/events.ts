@@ -1,7 +1,7 @@
 import { showValue } from '@resolvent/registry';
+import { assertCallback, invalid } from '../checks.js';
 import type { Vec } from '../vec/vec.js';
 import type { GradientCallback } from './adjoint/problem.js';
-import { assertCallback, invalid } from './problem.js';
 
 /** What a callback of events is told besides its arrays. */
 export interface EventEvaluation {

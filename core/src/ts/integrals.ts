@@ -1,10 +1,10 @@
 import { showValue } from '@resolvent/registry';
+import { assertCallback, invalid } from '../checks.js';
 import { assertWroteInPlace } from '../vec/callback.js';
 import type { Vec } from '../vec/vec.js';
 import type { GradientCallback } from './adjoint/problem.js';
 import type { EventEvaluation } from './events.js';
 import type { Interpolant } from './interpolant.js';
-import { assertCallback, invalid } from './problem.js';
 import type { TSRun } from './run.js';
 
 /** Functions of the state that are integrated along a run. They take no part in step control. */

@@ -1,5 +1,5 @@
 import { ResolventError } from '@resolvent/registry';
-import { formatExponential, formatGeneral } from '../format.js';
+import { formatExponential, formatGeneral, formatReal } from '../format.js';
 import { print, show } from '../reporting.js';
 import type { Vec } from '../vec/vec.js';
 import type { Verdict } from './controller.js';
@@ -35,11 +35,6 @@ export interface TSObserver {
   /** All that follows from the step is done, so a snapshot taken now resumes the run. */
   settled?(run: TSRun): void;
   end?(run: TSRun, result: TSResult): void;
-}
-
-/** As PETSc prints a real number: a whole one keeps its point. */
-export function formatReal(value: number): string {
-  return formatGeneral(value).replace(/^-?\d+$/, '$&.');
 }
 
 /** Collective. What the monitor of a controller says of an attempt. */

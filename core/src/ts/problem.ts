@@ -1,12 +1,15 @@
-import { ResolventError, showValue } from '@resolvent/registry';
+import { showValue, type SettingsLayer } from '@resolvent/registry';
+import { assertCallback, assertSameRanks, invalid } from '../checks.js';
 import { assertDM, type DM } from '../dm/dm.js';
 import type { IndexList } from '../is/is.js';
 import { Mat } from '../mat/mat.js';
 import type { Evaluation } from '../snes/problem.js';
+import { splitByKeys } from '../split-by-keys.js';
 import { Vec } from '../vec/vec.js';
 import { assertParameters, type TimeParameters } from './adjoint/problem.js';
 import { assertEvents, type TimeEvents } from './events.js';
 import { assertIntegrals, type TimeIntegrals } from './integrals.js';
+import type { TS } from './ts.js';
 
 /** What a callback is told besides its arrays. A domain error has the step tried again, shorter. */
 export interface TimeEvaluation<Domain extends DM = DM> extends Omit<Evaluation<Domain>, 'x'> {
@@ -123,20 +126,7 @@ const KEYS: readonly string[] = [
 ];
 
 /** Separates the problem from the settings of the solver. */
-export function splitTimeProblem(all: object): [TimeProblem, Record<string, unknown>] {
-  const part = (isProblem: boolean): Record<string, unknown> =>
-    Object.fromEntries(Object.entries(all).filter(([key]) => KEYS.includes(key) === isProblem));
-  return [part(true), part(false)];
-}
-
-export function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
-
-export function assertCallback(callback: unknown, name: string, isRequired = false): void {
-  if (typeof callback !== 'function' && (isRequired || callback !== undefined))
-    invalid(`"${name}" must be a function, not ${showValue(callback)}.`);
-}
+export const splitTimeProblem = (all: object): [TimeProblem, SettingsLayer] => splitByKeys(all, KEYS);
 
 export function assertTimeProblem(problem: TimeProblem): void {
   const { dm, rhs, rhsJacobian, rhsMatrix, residual, jacobian, mass, secondOrder, operator } = problem;
@@ -174,7 +164,9 @@ export function assertTimeProblem(problem: TimeProblem): void {
   if (parameters !== undefined) assertParameters(parameters);
 }
 
-export function assertInitialValues(problem: TimeProblem, u: Vec, velocity: Vec | undefined): void {
+export function assertInitialValues({ problem, comm }: TS, u: Vec, velocity: Vec | undefined): void {
+  if (!(u instanceof Vec)) invalid(`The state must be a Vec, not ${showValue(u)}.`);
+  assertSameRanks(comm, u.comm, 'vector');
   const layouts = [u.layout, problem.dm?.layout, ...MATRICES.map((name) => problem[name]?.rowLayout)];
   for (const layout of layouts) if (layout) Vec.arrayOf(u, layout, 'The state');
   for (const vec of problem.auxiliary ?? []) Vec.arrayOf(vec, u.layout, 'An auxiliary vector');

@@ -1,6 +1,7 @@
 import { ResolventError } from '@resolvent/registry';
 import type { DM } from '../dm/dm.js';
 import type { Mat } from '../mat/mat.js';
+import { domainErrorText } from '../snes/problem.js';
 import { assembleAfterCallback } from '../snes/system.js';
 import { assertWroteInPlace } from '../vec/callback.js';
 import type { VecKernels } from '../vec/kernels.js';
@@ -54,7 +55,7 @@ export class TimeSystem {
     this.#prescribed = dm?.has('prescribe') ? new PrescribedValues(dm) : undefined;
     const domainError = (message?: string): void => {
       like.context.log.allowNaN();
-      this.domainError ??= `The callback reported a domain error${message ? `: ${message}` : ''}.`;
+      this.domainError ??= domainErrorText(message);
       this.lastDomainError = this.domainError;
     };
     this.evaluation = { dm: dm as DM, u: like, auxiliary: [], domainError };

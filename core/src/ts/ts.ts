@@ -1,6 +1,6 @@
-import { ResolventError, showValue, type SettingsLayer } from '@resolvent/registry';
+import { ResolventError, type SettingsLayer } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
-import { assertNumber } from '../checks.js';
+import { assertNumber, invalid } from '../checks.js';
 import { sameChoice } from '../configuration.js';
 import type { Context } from '../context/context.js';
 import { ConvergenceError } from '../ksp/result.js';
@@ -12,6 +12,7 @@ import { Recording } from './adjoint/recording.js';
 import { adjointOf } from './adjoint/sweep.js';
 import { Checkpoints } from './checkpoints.js';
 import {
+  assertBounded,
   configurationOf,
   NO_LAYERS,
   withSettings,
@@ -19,10 +20,11 @@ import {
   type Layers,
 } from './configuration.js';
 import { describeTS } from './description.js';
-import type { TSMethod, TSSettings } from './kind.js';
+import type { TSSettings } from './kind.js';
 import { viewOutcome, type TSObserver } from './monitors.js';
 import type { TSCommonSettings } from './options.js';
-import { assertInitialValues, assertTimeProblem, invalid, MATRICES, type TimeProblem } from './problem.js';
+import { assertInitialValues, assertTimeProblem, MATRICES, type TimeProblem } from './problem.js';
+import { globalErrorOf, stateAt } from './queries.js';
 import type { TSResult } from './result.js';
 import type { RunParts, TSRun } from './run.js';
 import type { TSSnapshot } from './snapshot.js';
@@ -135,7 +137,7 @@ export class TS extends ResolventObject {
    * unless `errorIfStepFails` is false.
    */
   solve(u: Vec, initial?: InitialValues): TSResult {
-    this.#assertBounded();
+    assertBounded(this);
     return this.start(u, initial).#complete();
   }
 
@@ -168,7 +170,7 @@ export class TS extends ResolventObject {
 
   /** Goes on to the end from where the run stands: after single steps, a stop, or a later `maxTime`. */
   resume(): TSResult {
-    this.#assertBounded();
+    assertBounded(this);
     this.#current().reopen();
     return this.#complete();
   }
@@ -186,26 +188,17 @@ export class TS extends ResolventObject {
 
   /** The state at a time within the last step. */
   interpolate(time: number, into: Vec = this.run.u.duplicate()): Vec {
-    const stepper = this.#started();
-    const { t, u, time: end } = stepper.run;
-    assertNumber(time, 'The time');
-    if (Vec.arrayOf(into, u.layout, 'The vector for the state') === u.array)
-      invalid('It cannot overwrite the state.');
-    if (time === end) return into.copyFrom(u);
-    if (stepper.hasStep && (time - t) * (time - end) <= 0) return stepper.interpolate(time, into);
-    return invalid(
-      `The state is known ${stepper.hasStep ? `from time ${t} to` : 'only at time'} ${end}, not at ${time}.`,
-    );
+    return stateAt(this.#started(), time, into);
   }
 
   /** An estimate of the true solution less the state, from a method that carries one, such as glee. */
   globalError(into: Vec = this.run.u.duplicate()): Vec {
-    return into.copyFrom(this.#globalError().estimate);
+    return into.copyFrom(globalErrorOf(this.run).estimate);
   }
 
   /** The second solution of such a method, from which it has the estimate. */
   auxiliarySolution(into: Vec = this.run.u.duplicate()): Vec {
-    const { estimate, auxiliaryWeight } = this.#globalError();
+    const { estimate, auxiliaryWeight } = globalErrorOf(this.run);
     return into.waxpy(auxiliaryWeight, estimate, this.run.u);
   }
 
@@ -269,24 +262,6 @@ export class TS extends ResolventObject {
     this.assertUsable();
     if (this.#isBusy)
       throw new ResolventError('WRONG_STATE', 'A TS cannot be used or changed from inside its own step.');
-  }
-
-  #globalError(): NonNullable<TSMethod['globalError']> {
-    const { globalError } = this.run.method;
-    if (globalError) return globalError;
-    throw new ResolventError(
-      'UNSUPPORTED',
-      `TS type ${this.type} does not estimate its global error. Use glee.`,
-    );
-  }
-
-  #assertBounded(): void {
-    const { maxTime, maxSteps } = this.settings;
-    if (maxTime === undefined && maxSteps === undefined)
-      throw new ResolventError(
-        'INVALID_OPTION',
-        `The run has no end: give "maxTime" or "maxSteps" (-${this.prefix}ts_max_time, -${this.prefix}ts_max_steps).`,
-      );
   }
 
   #busy<Value>(work: () => Value): Value {
@@ -358,13 +333,7 @@ export class TS extends ResolventObject {
   /** Gets ready for a user's state. With no DM and no matrix, the problem takes its size from it. */
   #enter(u: Vec, velocity: Vec | undefined): void {
     const { problem } = this;
-    if (!(u instanceof Vec)) invalid(`The state must be a Vec, not ${showValue(u)}.`);
-    if (u.comm.size !== this.comm.size)
-      throw new ResolventError(
-        'SIZE_MISMATCH',
-        `A solver on ${this.comm.size} ranks cannot take a vector on ${u.comm.size}. Give both the same comm.`,
-      );
-    assertInitialValues(problem, u, velocity);
+    assertInitialValues(this, u, velocity);
     if (this.#system && !this.comm.any(!this.#system.like.layout.matches(u.layout))) return;
     this.#discardSolver();
     this.#system?.dispose();

@@ -140,7 +140,7 @@ export class Viewer extends ResolventObject {
     this.#capability('trace')(frame, point);
   }
 
-  /** Like `flush`, for a caller that writes often: a picture, which is slow to make, may show later. */
+  /** @internal Like `flush`, for a caller that writes often: a picture, which is slow to make, may show later. */
   flushSoon(): void {
     this.assertUsable();
     this.guard(() => (this.#method.flushSoon ? this.#method.flushSoon() : this.#method.flush?.()));

@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { attemptEach } from '../attempt-each.js';
 import { Layout, type LayoutSpec } from '../comm/layout.js';
 import type { Comm } from '../comm/comm.js';
 import type { Context } from '../context/context.js';
@@ -50,7 +51,7 @@ export class Viewers {
     return target !== true && this.#sharedViewer(target, comm).draws;
   }
 
-  /** Collective. Brings the pictures that options ask for up to date. After a failure, the job may soon be killed. */
+  /** @internal Collective. Brings the pictures that options ask for up to date. After a failure, the job may soon be killed. */
   flushPictures(comm: Comm): void {
     for (const viewer of this.#shared.get(comm)?.values() ?? [])
       if (viewer.draws && !viewer.disposed) viewer.flush();
@@ -62,7 +63,7 @@ export class Viewers {
     return new Viewer(this.context, { file, mode: 'read', comm, prefix, ignoreOptions });
   }
 
-  /** Has a viewer closed with the context, or with the process, unless the result is disposed first. */
+  /** @internal Has a viewer closed with the context, or with the process, unless the result is disposed first. */
   register(viewer: Viewer): Disposable {
     if (this.#open.size === 0) process.prependListener('exit', this.#onExit);
     this.#open.add(viewer);
@@ -76,15 +77,7 @@ export class Viewers {
 
   dispose(): void {
     this.#shared.clear();
-    const failures: unknown[] = [];
-    for (const viewer of this.#open) {
-      try {
-        viewer.dispose();
-      } catch (error) {
-        failures.push(error);
-      }
-    }
-    if (failures.length > 0) throw failures[0];
+    attemptEach(this.#open, (viewer) => viewer.dispose());
   }
 
   readonly #onExit = (status: number): void => {

@@ -1,4 +1,10 @@
-import { defineComplex, definePlugin, type DenseEigensolver, type SettingsOf } from '@resolvent/core';
+import {
+  defineComplex,
+  definePlugin,
+  DENSE_EIGENSOLVER,
+  type DenseEigensolver,
+  type SettingsOf,
+} from '@resolvent/core';
 import { eigenvaluesOf } from './support/dense.js';
 import * as types from './types.js';
 
@@ -27,5 +33,5 @@ const withRealCoefficients = Object.entries({
 export default definePlugin({
   name: '@resolvent/ksp-krylov',
   types: [...Object.values(types), ...withRealCoefficients],
-  services: { denseEigensolver: (): DenseEigensolver => eigenvaluesOf },
+  services: { [DENSE_EIGENSOLVER]: (): DenseEigensolver => eigenvaluesOf },
 });

@@ -187,6 +187,16 @@ describeOnRanks(import.meta.url, 'index sets, orderings and scatters', () => {
     expect([all, zero]).to.deep.equal([[4, 3, 2, 1], context.comm.rank === 0 ? [4, 3, 2, 1] : []]);
   });
 
+  itWithVecs('plan a scatter of complex entries from layouts alone', (context, vec) => {
+    const { layout } = vec([1, 2, 3]);
+    const [z, copy] = [0, 1].map(() => context.createVec({ size: layout, scalar: 'complex' }));
+    new Scatter({ from: layout, to: layout, scalar: 'complex' }).forward(
+      z.complex.fill({ real: 1, imaginary: 2 }),
+      copy,
+    );
+    expect(copy.complex.sum()).to.eql({ real: 3, imaginary: 6 });
+  });
+
   itWithVecs('refuse a bad scatter on every rank', (context, vec) => {
     const x = vec([1, 2, 3]);
     const onZero = (list) => (context.comm.rank === 0 ? list : []);

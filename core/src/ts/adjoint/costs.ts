@@ -1,8 +1,7 @@
 import { assertKeys, showValue } from '@resolvent/registry';
-import { assertNumber, assertNumbers } from '../../checks.js';
+import { assertCallback, assertNumber, assertNumbers, invalid } from '../../checks.js';
 import { assertWroteInPlace } from '../../vec/callback.js';
 import { Vec } from '../../vec/vec.js';
-import { assertCallback, invalid } from '../problem.js';
 import type { TSRun } from '../run.js';
 import type { Cost, Gradient } from './problem.js';
 import type { Sensitivity } from './reverse-step.js';

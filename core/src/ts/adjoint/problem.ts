@@ -1,9 +1,10 @@
 import { showValue } from '@resolvent/registry';
+import { assertCallback, invalid } from '../../checks.js';
 import type { DM } from '../../dm/dm.js';
 import { Mat } from '../../mat/mat.js';
 import { Vec } from '../../vec/vec.js';
 import type { EventEvaluation } from '../events.js';
-import { assertCallback, invalid, type RHSJacobianCallback, type TimeEvaluation } from '../problem.js';
+import type { RHSJacobianCallback, TimeEvaluation } from '../problem.js';
 
 /** What an adjoint differentiates by, besides the initial state. */
 export interface TimeParameters<Domain extends DM = DM> {

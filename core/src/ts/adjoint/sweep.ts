@@ -1,7 +1,7 @@
 import { ResolventError } from '@resolvent/registry';
+import { invalid } from '../../checks.js';
+import { formatReal } from '../../format.js';
 import { print } from '../../reporting.js';
-import { formatReal } from '../monitors.js';
-import { invalid } from '../problem.js';
 import { StepFailure } from '../result.js';
 import type { RunParts, TSRun } from '../run.js';
 import { addOutput, gradientOf, sensitivitiesOf } from './costs.js';
