@@ -16,15 +16,19 @@ export interface ObjectSettings {
   readonly ignoreOptions?: boolean;
 }
 
-/** Separates what every object takes from the settings of its kind and type. */
-export function splitSettings<All extends ObjectSettings>({
-  name,
-  prefix,
-  comm,
-  ignoreOptions,
-  ...rest
-}: All): [ObjectSettings, Omit<All, keyof ObjectSettings>] {
-  return [{ name, prefix, comm, ignoreOptions }, rest];
+const IDENTITY: readonly string[] = ['name', 'prefix', 'comm', 'ignoreOptions'];
+
+/** Separates what every object takes from the settings of its kind and type, and drops those that are `taken` already. */
+export function splitSettings<All extends ObjectSettings, Taken extends keyof All & string = never>(
+  all: All,
+  taken: readonly Taken[] = [],
+): [ObjectSettings, Omit<All, keyof ObjectSettings | Taken>] {
+  const { name, prefix, comm, ignoreOptions } = all;
+  // A rest pattern takes longer than making a small vector does.
+  const rest: Partial<All> = {};
+  for (const key of Object.keys(all) as Taken[])
+    if (!IDENTITY.includes(key) && !taken.includes(key)) rest[key] = all[key];
+  return [{ name, prefix, comm, ignoreOptions }, rest as All];
 }
 
 /** What vectors, matrices, solvers and viewers have in common: a name, a communicator, and a lifetime. */

@@ -36,10 +36,11 @@ function objectOf<Given>(settings: Given): Given {
 }
 
 function createSolver<Solver extends KSP | PC, Domain extends DM>(
-  { operator, matrix, dm, computeOperator, ...others }: ObjectSettings & OperatorSettings<Domain>,
+  all: ObjectSettings & OperatorSettings<Domain>,
   make: (identity: ObjectSettings, layer: SettingsLayer) => Solver,
 ): Solver {
-  const [identity, layer] = splitSettings(others);
+  const { operator, matrix, dm, computeOperator } = all;
+  const [identity, layer] = splitSettings(all, ['operator', 'matrix', 'dm', 'computeOperator']);
   const first = operator ?? matrix;
   if (dm !== undefined) assertDM(dm, '"dm"');
   const solver = make({ ...identity, comm: identity.comm ?? (first ?? dm)?.comm }, layer);

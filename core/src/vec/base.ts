@@ -52,12 +52,12 @@ export abstract class VecBase extends ResolventObject {
 
   constructor(
     context: Context,
-    identity: ObjectSettings,
+    { name, prefix, ignoreOptions }: ObjectSettings,
     protected readonly family: VecFamily,
     storage?: Float64Array,
     private readonly viewOnAssembly?: boolean | string,
   ) {
-    super(context, 'Vec', { ...identity, comm: family.layout.comm });
+    super(context, 'Vec', { name, prefix, ignoreOptions, comm: family.layout.comm });
     this.layout = family.layout;
     this.scalar = family.scalar;
     const { layout, ghosts, scalar } = family;

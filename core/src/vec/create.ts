@@ -13,6 +13,8 @@ import { withDefaultKernels } from './kernels.js';
 import { vecKind, type VecImplementation, type VecSettings, type VecShape } from './kind.js';
 import { Vec } from './vec.js';
 
+const SHAPE = ['size', 'blockSize', 'values', 'array', 'ghosts', 'localToGlobal', 'scalar'] as const;
+
 type FamilyMaker = (layout: Layout) => VecFamily;
 
 function familyMaker(
@@ -74,11 +76,12 @@ const commOf = (shape: unknown): Comm | undefined =>
   shape instanceof Layout || shape instanceof Vec ? shape.comm : undefined;
 
 export function createVec(context: Context, all: VecSettings): Vec {
-  const { size, blockSize, values, array, ghosts, localToGlobal, scalar: given, ...others } = all;
+  const { size, blockSize, values, array, ghosts, localToGlobal, scalar: given } = all;
   const scalar = checkedScalar(given);
-  const [identity, layer] = splitSettings(others);
+  const [identity, layer] = splitSettings(all, SHAPE);
   const { type, common, settings } = context.select(vecKind, {
-    ...identity,
+    prefix: identity.prefix,
+    ignoreOptions: identity.ignoreOptions,
     layers: [layer],
     defaultType: 'standard',
   });

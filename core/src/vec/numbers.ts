@@ -12,8 +12,8 @@ export function briefNumbers(count: number): Float64Array {
   return count > LONGEST_BATCH ? new Float64Array(count) : (views[count] ??= memory.subarray(0, count));
 }
 
-/** A loop, which for a few numbers is faster than `set`. */
-export function copyNumbers<List extends Float64Array | number[]>(from: ArrayLike<number>, to: List): List {
+/** A loop, which for a few numbers is faster than `set` or `slice`. */
+export function copyNumbers(from: ArrayLike<number>, to: Float64Array): Float64Array {
   for (let k = 0; k < from.length; k++) to[k] = from[k];
   return to;
 }

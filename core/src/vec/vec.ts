@@ -122,19 +122,21 @@ export class Vec extends VecStrides {
     return sum;
   }
 
-  /** The inner products with many vectors, in one pass and one reduction. They go `into` a list, if one is given. */
-  mdot(xs: readonly Vec[]): Float64Array;
-  mdot<List extends Float64Array | number[]>(xs: readonly Vec[], into: List): List;
-  mdot(xs: readonly Vec[], into?: Float64Array | number[]): Float64Array | number[] {
+  /** The inner products with many vectors, in one pass and one reduction. They go `into` an array, if one is given. */
+  mdot(xs: readonly Vec[], into?: Float64Array): Float64Array {
     const span = this.beginEvent('VecMDot');
     assertList(xs);
     span?.reads(this, ...xs);
-    if (into !== undefined && !Array.isArray(into)) assertNumbers(into, 'The list for the sums', xs.length);
+    if (into !== undefined && !(into instanceof Float64Array && into.length >= xs.length))
+      throw new ResolventError(
+        'INVALID_ARGUMENT',
+        `The sums need a Float64Array of at least ${xs.length} entries, not ${showValue(into)}.`,
+      );
     const sums = briefNumbers(xs.length);
     this.#inBatches(xs, sums, (part, arrays) => this.family.kernels.mdot(part, this.array, ...arrays));
-    const list = copyNumbers(this.comm.allreduce(sums), into ?? new Float64Array(xs.length));
+    this.comm.allreduce(sums);
     this.endSums(span?.writes(...sums), 2 * xs.length);
-    return list;
+    return copyNumbers(sums, into ?? new Float64Array(xs.length));
   }
 
   /** x^T y, which conjugates neither vector: on real entries, `dot`. */

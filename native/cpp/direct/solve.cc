@@ -1,4 +1,4 @@
-// Substitution with the stored factors. Each front gathers its unknowns, so that its columns are dense.
+// Substitution with the stored factors. A large front gathers its unknowns, so that its columns are dense.
 #include <cmath>
 
 #include "binding/kernel.h"
@@ -12,6 +12,9 @@ namespace {
 constexpr int kGroup = 4;
 // In entries. The columns of small fronts are too short for the processor to foresee the next.
 constexpr ptrdiff_t kPrefetchDistance = 512;
+// In a smaller front, the gathering and the ragged ends of the columns cost more than vector instructions
+// save.
+constexpr int32_t kSmallestGathered = 40;
 
 // One side of a front.
 struct Trapezoid {
@@ -22,9 +25,20 @@ struct Trapezoid {
   const double* column(int32_t j) const { return trapezoidColumn(values, j, size); }
 };
 
+// The unknowns of a front, left where they are.
+struct Scattered {
+  double* values;
+  const int32_t* labels;
+
+  double& operator[](int32_t i) const { return values[labels[i]]; }
+};
+
+template <class Unknowns>
+constexpr bool kIsGathered = std::is_pointer_v<Unknowns>;
+
 // Removes unknowns [j, j + Width) from the later rows of t.
-template <int Lanes, int Width>
-void forwardColumns(const Trapezoid& lower, int32_t j, double* t) {
+template <int Lanes, int Width, class Unknowns>
+void forwardColumns(const Trapezoid& lower, int32_t j, Unknowns t) {
   const double* columns[Width];
   double known[Width];
 #pragma GCC unroll 4
@@ -36,22 +50,22 @@ void forwardColumns(const Trapezoid& lower, int32_t j, double* t) {
     t[j + c] = known[c];
   }
   const auto update = [&]<int Count>(int32_t i) {
-    Pack<Count> rest = load<Count>(t + i);
+    Pack<Count> rest = load<Count>(&t[i]);
 #pragma GCC unroll 4
     for (int c = 0; c < Width; c++) {
-      __builtin_prefetch(columns[c] + i + kPrefetchDistance);
+      if (Count > 1) __builtin_prefetch(columns[c] + i + kPrefetchDistance);
       rest -= load<Count>(columns[c] + i) * known[c];
     }
-    store<Count>(t + i, rest);
+    store<Count>(&t[i], rest);
   };
   int32_t i = j + Width;
-  for (; i + Lanes <= lower.size; i += Lanes) update.template operator()<Lanes>(i);
+  for (; kIsGathered<Unknowns> && i + Lanes <= lower.size; i += Lanes) update.template operator()<Lanes>(i);
   for (; i < lower.size; i++) update.template operator()<1>(i);
 }
 
 // Finds unknowns [j, j + Width) of t from the later ones.
-template <int Lanes, int Width>
-void backwardColumns(const Trapezoid& upper, int32_t j, double* t) {
+template <int Lanes, int Width, class Unknowns>
+void backwardColumns(const Trapezoid& upper, int32_t j, Unknowns t) {
   const double* columns[Width];
   Pack<Lanes> packs[Width] = {};
   double sums[Width];
@@ -59,18 +73,19 @@ void backwardColumns(const Trapezoid& upper, int32_t j, double* t) {
   for (int c = 0; c < Width; c++) columns[c] = upper.column(j + c);
   const ptrdiff_t ahead = std::max<ptrdiff_t>(kPrefetchDistance, Width * (upper.size - j));
   int32_t i = j + Width;
-  for (; i + Lanes <= upper.size; i += Lanes) {
+  for (; kIsGathered<Unknowns> && i + Lanes <= upper.size; i += Lanes) {
 #pragma GCC unroll 4
     for (int c = 0; c < Width; c++) {
       __builtin_prefetch(columns[c] + i - ahead);
-      packs[c] += load<Lanes>(columns[c] + i) * load<Lanes>(t + i);
+      packs[c] += load<Lanes>(columns[c] + i) * load<Lanes>(&t[i]);
     }
   }
 #pragma GCC unroll 4
-  for (int c = 0; c < Width; c++) sums[c] = sumLanes<Lanes>(packs[c]);
-  for (; i < upper.size; i++) {
+  for (int c = 0; c < Width; c++) sums[c] = kIsGathered<Unknowns> ? sumLanes<Lanes>(packs[c]) : 0;
+  // The nearest unknowns were found last, so they are wanted last.
+  for (int32_t k = upper.size - 1; k >= i; k--) {
 #pragma GCC unroll 4
-    for (int c = 0; c < Width; c++) sums[c] += columns[c][i] * t[i];
+    for (int c = 0; c < Width; c++) sums[c] += columns[c][k] * t[k];
   }
 #pragma GCC unroll 4
   for (int c = Width - 1; c >= 0; c--) {
@@ -78,6 +93,21 @@ void backwardColumns(const Trapezoid& upper, int32_t j, double* t) {
     for (int later = Width - 1; later > c; later--) sums[c] += columns[c][j + later] * t[j + later];
     t[j + c] = t[j + c] * columns[c][j + c] - sums[c];
   }
+}
+
+// Calls body(width, j) on the groups of columns [j, j + width) of a front. The last may be short.
+template <bool kBackwards, class Body>
+void forGroups(int32_t pivots, const Body& body) {
+  const int32_t whole = pivots - pivots % kGroup;
+  const auto rest = [&] {
+    if (pivots - whole == 1) body(std::integral_constant<int, 1>(), whole);
+    if (pivots - whole == 2) body(std::integral_constant<int, 2>(), whole);
+    if (pivots - whole == 3) body(std::integral_constant<int, 3>(), whole);
+  };
+  if (kBackwards) rest();
+  for (int32_t j = 0; j < whole; j += kGroup)
+    body(std::integral_constant<int, kGroup>(), kBackwards ? whole - kGroup - j : j);
+  if (!kBackwards) rest();
 }
 
 // The factors of A, or with their sides exchanged, of A^T.
@@ -98,10 +128,16 @@ struct Factors {
     for (const FrontRecord& front : fronts) {
       if (front.pivots == 0) continue;
       const Trapezoid lower = side(front, lowerSide);
+      const auto solve = [&](auto unknowns) {
+        forGroups<false>(lower.pivots,
+                         [&](auto width, int32_t j) { forwardColumns<Lanes, width>(lower, j, unknowns); });
+      };
+      if (lower.size < kSmallestGathered) {
+        solve(Scattered{w, lower.labels});
+        continue;
+      }
       for (int32_t i = 0; i < lower.size; i++) t[i] = w[lower.labels[i]];
-      int32_t j = 0;
-      for (; j + kGroup <= lower.pivots; j += kGroup) forwardColumns<Lanes, kGroup>(lower, j, t);
-      for (; j < lower.pivots; j++) forwardColumns<Lanes, 1>(lower, j, t);
+      solve(t);
       for (int32_t i = 0; i < lower.size; i++) w[lower.labels[i]] = t[i];
     }
   }
@@ -113,11 +149,17 @@ struct Factors {
       if (fronts[k].pivots == 0) continue;
       const Trapezoid upper = side(fronts[k], upperSide);
       const int32_t* rows = side(fronts[k], lowerSide).labels;
-      for (int32_t i = 0; i < upper.pivots; i++) t[i] = w[rows[i]];
+      const auto solve = [&](auto unknowns) {
+        for (int32_t i = 0; i < upper.pivots; i++) unknowns[i] = w[rows[i]];
+        forGroups<true>(upper.pivots,
+                        [&](auto width, int32_t j) { backwardColumns<Lanes, width>(upper, j, unknowns); });
+      };
+      if (upper.size < kSmallestGathered) {
+        solve(Scattered{z, upper.labels});
+        continue;
+      }
       for (int32_t i = upper.pivots; i < upper.size; i++) t[i] = z[upper.labels[i]];
-      int32_t j = upper.pivots;
-      while (j % kGroup != 0) backwardColumns<Lanes, 1>(upper, --j, t);
-      while (j > 0) backwardColumns<Lanes, kGroup>(upper, j -= kGroup, t);
+      solve(t);
       for (int32_t i = 0; i < upper.pivots; i++) z[upper.labels[i]] = t[i];
     }
   }

@@ -76,6 +76,9 @@ export interface FrontalReport {
   readonly growth: number;
 }
 
+/** In bytes. Reading it takes as long as factoring a small matrix. */
+const WORTH_READING_THE_LIMIT = 2 ** 24;
+
 function refusal(code: string, message: string, cause?: unknown): Error {
   return Object.assign(new Error(message, { cause }), { code });
 }
@@ -94,8 +97,8 @@ export class FrontalFactors {
   readonly #figures = new Float64Array(10);
   readonly #kernels = addon<Kernels>();
   #storage: Storage | undefined;
-  /** The storage and the fronts that outgrew it, while they hold factors. */
-  #factors: [...Storage, Entries, Int32Array] | undefined;
+  /** Bound to the storage and the fronts that outgrew it, while they hold factors. */
+  #solve: ((which: number, b: Entries, x: Entries) => boolean) | undefined;
 
   /** Analyses the pattern. The factors get their memory when they are first computed. */
   constructor(
@@ -123,7 +126,7 @@ export class FrontalFactors {
   ): FrontalReport {
     const figures = this.#figures;
     const storage = (this.#storage ??= this.#allocate());
-    this.#factors = undefined;
+    this.#solve = undefined;
     const grown = this.#kernels[this.width === 2 ? 'factorComplexFronts' : 'factorFronts'](
       this.#execution,
       ...storage,
@@ -134,7 +137,16 @@ export class FrontalFactors {
       mendedPivot,
       figures,
     );
-    this.#factors = [...storage, grown?.spilledValues ?? NO_VALUES, grown?.spilledLabels ?? NO_INDICES];
+    const { spilledValues = NO_VALUES, spilledLabels = NO_INDICES } = grown ?? {};
+    const solve = this.#kernels[this.width === 2 ? 'solveComplexFronts' : 'solveFronts'];
+    this.#solve = solve.bind(
+      undefined,
+      this.#execution,
+      ...storage,
+      spilledValues,
+      spilledLabels,
+      this.#work,
+    );
     return {
       entries: figures[0],
       flops: figures[1],
@@ -151,9 +163,8 @@ export class FrontalFactors {
 
   /** x may be b. Returns whether it is finite. */
   solve(which: FrontalSolve, b: Entries, x: Entries): boolean {
-    if (!this.#factors) throw refusal('WRONG_STATE', 'There are no factors to solve with.');
-    const solve = this.#kernels[this.width === 2 ? 'solveComplexFronts' : 'solveFronts'];
-    return solve(this.#execution, ...this.#factors, this.#work, SOLVES[which], b, x);
+    if (!this.#solve) throw refusal('WRONG_STATE', 'There are no factors to solve with.');
+    return this.#solve(SOLVES[which], b, x);
   }
 
   #allocate(): Storage {
@@ -163,7 +174,8 @@ export class FrontalFactors {
     const bytes = Float64Array.BYTES_PER_ELEMENT * width * sides * valueCount;
     try {
       // The system may promise more than it has, and end the process when that is used.
-      if (bytes > (process.constrainedMemory() || Infinity)) throw new RangeError('Over the memory limit');
+      if (bytes > WORTH_READING_THE_LIMIT && bytes > (process.constrainedMemory() || Infinity))
+        throw new RangeError('Over the memory limit');
       const records = new Float64Array(NUMBERS_PER_FRONT * frontCount);
       const values = allocate(Float64Array, width * sides * valueCount);
       const labels = allocate(Int32Array, sides * labelCount);

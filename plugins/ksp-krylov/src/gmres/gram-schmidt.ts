@@ -35,13 +35,14 @@ export interface Projection {
   readonly norm: number;
 }
 
+/** Kept between steps, since a typed array is slow to make. */
+let products = new Float64Array(0);
+
 function classical(w: Vec, { vectors, lengths }: Basis): Projection {
-  const components = w.mdot<number[]>(vectors, []);
-  const multiples = components.slice();
-  for (let k = 0; k < components.length; k++) {
-    components[k] /= lengths[k];
-    multiples[k] = -components[k] / lengths[k];
-  }
+  if (products.length < vectors.length) products = new Float64Array(2 * vectors.length);
+  w.mdot(vectors, products);
+  const components = vectors.map((_, k) => products[k] / lengths[k]);
+  const multiples = components.map((h, k) => -h / lengths[k]);
   return { components, norm: w.maxpyNorm(multiples, vectors) };
 }
 

@@ -26,37 +26,41 @@ export class Tridiagonal implements SpectrumEstimates {
   }
 
   eigenvalues(): Eigenvalue[] {
-    return this.#diagonal.map((_, k) => ({ real: this.#eigenvalue(k), imaginary: 0 }));
+    return this.#eigenvalues([...this.#diagonal.keys()]).map((real) => ({ real, imaginary: 0 }));
   }
 
   singularValues(): SingularValueRange {
     if (this.size === 0) return { min: NaN, max: NaN };
-    const negative = this.#countBelow(0);
-    const magnitudes = [0, negative - 1, negative, this.size - 1]
-      .filter((k) => k >= 0 && k < this.size)
-      .map((k) => Math.abs(this.#eigenvalue(k)));
+    const [negative] = this.#countBelow([0]);
+    const places = [0, negative - 1, negative, this.size - 1].filter((k) => k >= 0 && k < this.size);
+    const magnitudes = this.#eigenvalues(places).map(Math.abs);
     return { min: Math.min(...magnitudes), max: Math.max(...magnitudes) };
   }
 
-  /** Sylvester's law: as many eigenvalues lie below the shift as pivots of T - shift I are negative. */
-  #countBelow(shift: number): number {
-    let [count, pivot] = [0, 1];
+  /**
+   * Sylvester's law: as many eigenvalues lie below a shift as pivots of T - shift I are negative. The divisions of
+   * several shifts overlap.
+   */
+  #countBelow(shifts: readonly number[]): number[] {
+    const [counts, pivots] = [shifts.map(() => 0), shifts.slice()];
     for (let k = 0; k < this.size; k++) {
       const beside = this.#beside[k];
-      pivot = this.#diagonal[k] - shift - (beside && beside * (beside / pivot)) || -Number.MIN_VALUE;
-      if (pivot < 0) count++;
+      for (let s = 0; s < shifts.length; s++) {
+        const before = k === 0 || beside === 0 ? 0 : beside * (beside / pivots[s]);
+        pivots[s] = this.#diagonal[k] - shifts[s] - before || -Number.MIN_VALUE;
+        counts[s] += Number(pivots[s] < 0);
+      }
     }
-    return count;
+    return counts;
   }
 
-  /** The k-th from the left, by bisection: a monitor that wants only the extremes pays in proportion to the size. */
-  #eigenvalue(k: number): number {
-    let [low, high] = [-this.#bound, this.#bound];
-    for (let halvings = 0; halvings < 64; halvings++) {
-      const middle = (low + high) / 2;
-      if (this.#countBelow(middle) > k) high = middle;
-      else low = middle;
+  /** Those at these places from the left, by bisection: a monitor that wants only the extremes pays in proportion to the size. */
+  #eigenvalues(places: readonly number[]): number[] {
+    const middles = places.map(() => 0);
+    for (let step = this.#bound / 2, halvings = 0; halvings < 64; halvings++, step /= 2) {
+      const counts = this.#countBelow(middles);
+      for (let s = 0; s < places.length; s++) middles[s] += counts[s] > places[s] ? -step : step;
     }
-    return (low + high) / 2;
+    return middles;
   }
 }
