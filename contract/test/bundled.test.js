@@ -148,6 +148,12 @@ const OF_AN_OPERATOR =
 
 const mat = {
   composite: { settings: ({ matrix }) => ({ matrices: [matrix, matrix] }) },
+  gridtransfer: {
+    settings({ context, comm }) {
+      const from = context.createDM({ sizes: [4, 3], boundaryX: 'periodic', comm, ignoreOptions: true });
+      return { from, to: from.refine() };
+    },
+  },
   kaij: of({
     S: [
       [1, 2],

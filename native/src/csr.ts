@@ -1,9 +1,13 @@
-/** Compressed sparse rows. The columns of each row strictly ascend. */
-export interface Csr {
+/** Where compressed sparse rows have entries. The columns of each row strictly ascend. */
+export interface CsrPattern {
   readonly rowCount: number;
   readonly columnCount: number;
   readonly rowPointers: Int32Array;
   readonly columns: Int32Array;
+}
+
+/** Compressed sparse rows. */
+export interface Csr extends CsrPattern {
   readonly values: Float64Array;
 }
 

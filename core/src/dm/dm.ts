@@ -1,6 +1,5 @@
 import { ResolventError, showValue } from '@resolvent/registry';
 import type { Comm } from '../comm/comm.js';
-import { widthOf } from '../complex/scalar.js';
 import type { Context } from '../context/context.js';
 import type { MatSettings } from '../mat/kind.js';
 import type { Mat } from '../mat/mat.js';
@@ -71,8 +70,7 @@ export class DM extends DMBase {
     return context.log.time('DMCreateMat', () => {
       if (this.has('createMat')) return this.capability('createMat')(all);
       const pattern = this.capability('pattern')();
-      const values = new Float64Array(widthOf(settings.scalar ?? 'real') * pattern.columns.length);
-      return context.createMat({ ...all, rows: layout }).setRows({ ...pattern, values });
+      return context.createMat({ ...all, rows: layout }).setPattern(pattern);
     });
   }
 

@@ -14,7 +14,14 @@ import {
   type NewEntryRule,
 } from './kind.js';
 import type { MatAssembly, MatCapability, MatOperations } from './operations.js';
-import { assertIndices, assertRowArrays, type RowArrays, type Triplets } from './rows.js';
+import {
+  assertIndices,
+  assertPattern,
+  assertRowArrays,
+  type RowArrays,
+  type RowPattern,
+  type Triplets,
+} from './rows.js';
 import { Sources } from './sources.js';
 
 /** The shape and state of a matrix, and the assembly of its entries. `Mat` adds what can be done with them. */
@@ -201,14 +208,28 @@ export abstract class MatBase extends ResolventObject {
   /** Collective. Replaces the whole matrix, and its pattern, by each rank's rows. It leaves the matrix assembled. */
   setRows(rows: RowArrays): this {
     const assembly = this.capability('assembly');
-    this.comm.agree(() => assertRowArrays(rows, this.rowLayout, this.columnLayout, this.scalar));
-    const patternChanged = this.context.log.time(
-      'MatAssembly',
-      () => this.comm.any(assembly.setRows(rows)),
-      this,
+    const { rowLayout, columnLayout, scalar } = this;
+    this.comm.agree(() =>
+      assertRowArrays(rows, rowLayout, columnLayout, scalar, assembly.isSound?.bind(assembly)),
     );
-    this.#inserter.clear();
-    return this.#finishAssembly(patternChanged || Boolean(this.#flushed?.patternChanged));
+    return this.#replace(() => assembly.setRows(rows));
+  }
+
+  /** Collective. The same, with zeros for values. */
+  setPattern(pattern: RowPattern): this {
+    const assembly = this.capability('assembly');
+    const { rowLayout, columnLayout, scalar } = this;
+    this.comm.agree(() => assertPattern(pattern, rowLayout, columnLayout, assembly.isSound?.bind(assembly)));
+    const { rowPointers, columns } = pattern;
+    return this.#replace(
+      () =>
+        assembly.setPattern?.({ rowPointers, columns }) ??
+        assembly.setRows({
+          rowPointers,
+          columns,
+          values: new Float64Array(widthOf(scalar) * columns.length),
+        }),
+    );
   }
 
   /** Collective. Takes in what has been set, so that insertion can turn to the other mode. `assemble` must follow. */
@@ -386,6 +407,13 @@ export abstract class MatBase extends ResolventObject {
   #assertIndex(index: number, layout: Layout, what: string): void {
     if (!(this.ignoresNegativeIndices && Number.isInteger(index) && index < 0))
       layout.assertContains(index, what);
+  }
+
+  /** `set` replaces the whole content, and returns whether the pattern changed on this rank. */
+  #replace(set: () => boolean): this {
+    const patternChanged = this.context.log.time('MatAssembly', () => this.comm.any(set()), this);
+    this.#inserter.clear();
+    return this.#finishAssembly(patternChanged || Boolean(this.#flushed?.patternChanged));
   }
 
   #finishAssembly(patternChanged: boolean): this {

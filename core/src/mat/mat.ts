@@ -1,4 +1,5 @@
 import { ResolventError } from '@resolvent/registry';
+import { assertNumber } from '../checks.js';
 import type { Layout } from '../comm/layout.js';
 import { conjugated } from '../complex/real-view.js';
 import { assertReal } from '../complex/scalar.js';
@@ -86,6 +87,18 @@ export class Mat extends MatStructure {
   /** r = b - A x, where b may be r. */
   residual(b: Vec, x: Vec, r: Vec): void {
     this.#multAdd('MatResidual', -1, x, b, r);
+  }
+
+  /**
+   * y = b + alpha O x, where O has the entries that join a rank's rows to other ranks' columns, and b may be y.
+   * @experimental
+   */
+  multAddOffDiagonal(alpha: number, x: Vec, b: Vec, y: Vec): void {
+    assertReal(this, 'multAddOffDiagonal');
+    assertNumber(alpha, 'A coefficient');
+    this.#assertProduct(x, this.columnLayout, y, this.rowLayout);
+    Vec.arrayOf(b, this.rowLayout, 'The vector to add');
+    this.capability('multAddOffDiagonal')(alpha, x, b, y);
   }
 
   /** y = A x. Returns x . y, from the same pass where the type can. */

@@ -3,7 +3,7 @@ import type { LocalToGlobalMap } from '../is/local-to-global.js';
 import type { Vec } from '../vec/vec.js';
 import type { Zeroing } from './algebra.js';
 import type { Mat } from './mat.js';
-import type { Csr, LocalRows, Row, RowArrays, Rows } from './rows.js';
+import type { Csr, LocalRows, Row, RowArrays, RowPattern, Rows } from './rows.js';
 import type { MatBlocks, MatSubdomain, SchurParts, SecantUpdates } from './structure.js';
 
 /** Is told of an entry that was dropped because it lies outside the pattern. `column` is global. */
@@ -42,6 +42,10 @@ export interface MatAssembly {
   assemble(mode: InsertMode, refuse?: NewEntryRefusal): boolean;
   /** Collective. Replaces the whole content, pending entries too, and keeps no reference to the arrays. Returns as `assemble` does. */
   setRows(rows: RowArrays): boolean;
+  /** Collective. The same, for zeros. It has a default. */
+  setPattern?(pattern: RowPattern): boolean;
+  /** A quick test that the pointers are whole and never decrease, and that the columns are valid. If it says no, core looks. @experimental */
+  isSound?(pattern: RowPattern): boolean;
   /** On one rank: replaces the whole content by what a `shareDiagonalBlock` gave, if it knows that. `assemble` follows. */
   tryTake?(shared: unknown): boolean;
 }
@@ -62,6 +66,8 @@ export interface MatOperations {
   multAdd?(alpha: number, x: Vec, b: Vec, y: Vec): void;
   /** y = b + A^T x, where b may be y. It has a default. */
   multTransposeAdd?(x: Vec, b: Vec, y: Vec): void;
+  /** y = b + alpha O x, where O is A without each rank's diagonal block. @experimental */
+  multAddOffDiagonal?(alpha: number, x: Vec, b: Vec, y: Vec): void;
   /** y = A x. Returns this rank's share of x . y. It has a default. */
   multDot?(x: Vec, y: Vec): number;
   /** y = keep x + step W (b - A x) + carry y, for a square matrix. y is not read if `carry` is 0. It has a default. */

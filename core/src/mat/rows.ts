@@ -10,6 +10,9 @@ export interface RowArrays {
   readonly values: ArrayLike<number>;
 }
 
+/** Where such rows have entries. */
+export type RowPattern = Omit<RowArrays, 'values'>;
+
 /** Entries with their global rows and columns, in any order. */
 export interface Triplets {
   readonly rows: ArrayLike<number>;
@@ -45,14 +48,9 @@ export interface LocalRows extends Csr {
   readonly ghosts: Float64Array;
 }
 
-/** These two loops meet one class of array, and so stay fast. */
+/** This loop meets one class of array, and so stays fast. */
 function areWithin(indices: Int32Array, size: number): boolean {
   for (let k = 0; k < indices.length; k++) if (indices[k] < 0 || indices[k] >= size) return false;
-  return true;
-}
-
-function neverDecrease(pointers: Int32Array): boolean {
-  for (let k = 1; k < pointers.length; k++) if (pointers[k] < pointers[k - 1]) return false;
   return true;
 }
 
@@ -76,8 +74,9 @@ export function assertRowArrays(
   rowLayout: Layout,
   columnLayout: Layout,
   scalar: Scalar,
+  isSound?: (pattern: RowPattern) => boolean,
 ): void {
-  assertPattern(rows, rowLayout, columnLayout);
+  assertPattern(rows, rowLayout, columnLayout, isSound);
   assertNumbers(
     rows.values,
     `values, with one ${scalar === 'real' ? 'entry' : 'pair'} for each column,`,
@@ -85,10 +84,12 @@ export function assertRowArrays(
   );
 }
 
+/** `isSound` may vouch for the entries of the two arrays, which spares the loops over them. */
 export function assertPattern(
-  { rowPointers, columns }: Omit<RowArrays, 'values'>,
+  { rowPointers, columns }: RowPattern,
   rowLayout: Layout,
   columnLayout: Layout,
+  isSound?: (pattern: RowPattern) => boolean,
 ): void {
   assertNumbers(
     rowPointers,
@@ -103,8 +104,8 @@ export function assertPattern(
       `rowPointers must run from 0 to the number of entries, ${columns.length}, not from ${first} to ${last}.`,
     );
   }
-  const isSound = rowPointers instanceof Int32Array && neverDecrease(rowPointers);
-  for (let row = 1; !isSound && row <= rowLayout.localSize; row++) {
+  if (isSound?.({ rowPointers, columns })) return;
+  for (let row = 1; row <= rowLayout.localSize; row++) {
     if (!Number.isInteger(rowPointers[row]) || rowPointers[row] < rowPointers[row - 1]) {
       throw new ResolventError(
         'INVALID_ARGUMENT',

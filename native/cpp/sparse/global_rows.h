@@ -6,10 +6,9 @@
 namespace resolvent {
 
 template <class Index>
-struct GlobalRows {
+struct GlobalPattern {
   In<int32_t> rowPointers;
   In<Index> columns;
-  In<double> values;
 
   int32_t rowCount() const { return rowPointers.size() - 1; }
 
@@ -20,15 +19,28 @@ struct GlobalRows {
 };
 
 template <class Index>
-struct Argument<GlobalRows<Index>> {
-  static GlobalRows<Index> take(Call& call) {
-    const GlobalRows<Index> rows{Argument<In<int32_t>>::take(call), Argument<In<Index>>::take(call),
-                                 Argument<In<double>>::take(call)};
+struct GlobalRows : GlobalPattern<Index> {
+  In<double> values;
+};
+
+template <class Index>
+struct Argument<GlobalPattern<Index>> {
+  static GlobalPattern<Index> take(Call& call) {
+    const GlobalPattern<Index> rows{Argument<In<int32_t>>::take(call), Argument<In<Index>>::take(call)};
     const In<int32_t> from = rows.rowPointers;
     require(!from.empty() && from.size() <= INT32_MAX && from[0] == 0 &&
-                std::is_sorted(from.begin(), from.end()) &&
-                size_t(from.back()) == commonLength(rows.columns, rows.values),
+                std::is_sorted(from.begin(), from.end()) && size_t(from.back()) == rows.columns.size(),
             "the row pointers must rise from 0 to the number of entries");
+    return rows;
+  }
+};
+
+template <class Index>
+struct Argument<GlobalRows<Index>> {
+  static GlobalRows<Index> take(Call& call) {
+    const GlobalRows<Index> rows{Argument<GlobalPattern<Index>>::take(call),
+                                 Argument<In<double>>::take(call)};
+    commonLength(rows.columns, rows.values);
     return rows;
   }
 };

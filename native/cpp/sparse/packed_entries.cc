@@ -7,9 +7,19 @@
 namespace resolvent::packed {
 namespace {
 
-// Calls body(i, k) on each row, with threads. k counts the entries before the row, and the body advances it.
+template <class Row>
+int32_t countEntries(const Row& row) {
+  int32_t count = 0;
+  forEachEntry(row, [&](int32_t, int32_t) { count++; });
+  return count;
+}
+
+int32_t countEntries(const Blocks::Row& row) { return row.size; }
+
+// Calls body(matrix, begin, end, k) on a range of rows for each thread. k counts the entries before the
+// range.
 template <class Matrix, class Body>
-void forRowsInOrder(Execution execution, const Matrix& matrix, const double* values, const Body& body) {
+void forRowsInOrder(Execution execution, const Matrix& matrix, const Body& body) {
   const int threads = threadsForProduct(execution, matrix.shape);
   const auto boundary = [&](int64_t part) -> int32_t { return matrix.shape.rowCount * part / threads; };
   std::vector<int32_t> firsts(threads + 1);
@@ -20,36 +30,45 @@ void forRowsInOrder(Execution execution, const Matrix& matrix, const double* val
       parallelRanges(threads, boundary(part + 1) - boundary(part), 1, [&](int32_t begin, int32_t end) {
         int32_t count = 0;
         for (int32_t i = boundary(part) + begin, last = boundary(part) + end; i < last; i++)
-          forEachEntry(matrix.row(i), [&](int32_t, int32_t) { count++; });
+          count += countEntries(matrix.row(i));
         total += count;
       });
       firsts[part + 1] = total;
     }
   }
-  parallelParts(threads, [&](int part) {
-    for (int32_t i = boundary(part), end = boundary(part + 1), k = firsts[part]; i < end; i++) {
-      matrix.readAhead(values, i);
-      body(i, k);
-    }
+  // A copy of the scheme stays in registers across the stores.
+  parallelParts(threads, [&](int part) __attribute__((flatten)) {
+    body(Matrix(matrix), boundary(part), boundary(part + 1), firsts[part]);
   });
 }
 
-void packedSetValues(Execution execution, Out<uint8_t> index, Out<double> values, In<double> source) {
-  withScheme(index, [&](const auto& matrix) {
-    require(std::ssize(source) == matrix.shape.entryCount, "there must be one value per stored entry");
-    forRowsInOrder(execution, matrix, values.data(), [&](int32_t i, int32_t& k) {
-      forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { values[place] = source[k++]; });
+// The places `skipped` of the source, which ascend and lie between rows, belong to another matrix.
+void packedSetValues(Execution execution, Out<uint8_t> index, Out<double> values, In<double> source,
+                     In<int32_t> skipped) {
+  withScheme(index, [&]<class Matrix>(const Matrix& whole) {
+    require(source.size() == whole.shape.entryCount + skipped.size(),
+            "there must be one value per stored entry");
+    forRowsInOrder(execution, whole, [=](const Matrix& matrix, int32_t begin, int32_t end, ptrdiff_t k) {
+      ptrdiff_t passed = 0;
+      for (int32_t i = begin; i < end; i++) {
+        for (; passed < std::ssize(skipped) && skipped[passed] <= k; passed++) k++;
+        matrix.readAhead(values.data(), i);
+        forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { values[place] = source[k++]; });
+      }
     });
-    matrix.noteNewValues();
+    whole.noteNewValues();
   });
 }
 RESOLVENT_KERNEL(packedSetValues);
 
 void packedGetValues(Execution execution, Out<uint8_t> index, In<double> values, Out<double> copies) {
-  withScheme(index, [&](const auto& matrix) {
-    require(std::ssize(copies) == matrix.shape.entryCount, "there must be one value per stored entry");
-    forRowsInOrder(execution, matrix, values.data(), [&](int32_t i, int32_t& k) {
-      forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { copies[k++] = values[place]; });
+  withScheme(index, [&]<class Matrix>(const Matrix& whole) {
+    require(std::ssize(copies) == whole.shape.entryCount, "there must be one value per stored entry");
+    forRowsInOrder(execution, whole, [=](const Matrix& matrix, int32_t begin, int32_t end, ptrdiff_t k) {
+      for (int32_t i = begin; i < end; i++) {
+        matrix.readAhead(values.data(), i);
+        forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { copies[k++] = values[place]; });
+      }
     });
   });
 }
@@ -59,8 +78,8 @@ RESOLVENT_KERNEL(packedGetValues);
 // `sides` may have no rows.
 void packedToCsr(Execution execution, Out<uint8_t> index, In<double> values, Csr sides, int32_t before,
                  Result result) {
-  withScheme(index, [&](const auto& matrix) {
-    const Shape shape = matrix.shape;
+  withScheme(index, [&]<class Matrix>(const Matrix& whole) {
+    const Shape shape = whole.shape;
     require((sides.rowCount == 0 || sides.rowCount == shape.rowCount) && before >= 0 &&
                 before <= sides.columnCount && sides.entryCount() <= INT32_MAX - shape.entryCount &&
                 sides.columnCount <= INT32_MAX - shape.columnCount,
@@ -68,17 +87,20 @@ void packedToCsr(Execution execution, Out<uint8_t> index, In<double> values, Csr
     const auto rowPointers = result.array<int32_t>("rowPointers", size_t{1} + shape.rowCount);
     const auto columns = result.array<int32_t>("columns", shape.entryCount + sides.entryCount());
     const auto copies = result.array<double>("values", columns.size());
-    forRowsInOrder(execution, matrix, values.data(), [&](int32_t i, int32_t& own) {
-      int32_t side = sides.rowCount ? sides.begin(i) : 0, k = own + side;
-      const int32_t last = sides.rowCount ? sides.end(i) : 0;
+    forRowsInOrder(execution, whole, [=](const Matrix& matrix, int32_t begin, int32_t end, ptrdiff_t k) {
+      int32_t side = sides.rowCount ? sides.begin(begin) : 0;
+      k += side;
       const auto put = [&](int32_t column, double value) { columns[k] = column, copies[k++] = value; };
-      for (; side < last && sides.columns[side] < before; side++)
-        put(sides.columns[side], sides.values[side]);
-      forEachEntry(matrix.row(i),
-                   [&](int32_t column, int32_t place) { put(before + column, values[place]); });
-      for (; side < last; side++) put(shape.columnCount + sides.columns[side], sides.values[side]);
-      rowPointers[i + 1] = k;
-      own = k - last;
+      for (int32_t i = begin; i < end; i++) {
+        const int32_t last = sides.rowCount ? sides.end(i) : 0;
+        for (; side < last && sides.columns[side] < before; side++)
+          put(sides.columns[side], sides.values[side]);
+        matrix.readAhead(values.data(), i);
+        forEachEntry(matrix.row(i),
+                     [&](int32_t column, int32_t place) { put(before + column, values[place]); });
+        for (; side < last; side++) put(shape.columnCount + sides.columns[side], sides.values[side]);
+        rowPointers[i + 1] = k;
+      }
     });
   });
 }

@@ -3,11 +3,16 @@
 namespace resolvent {
 
 void Csr::validate() const {
+  validatePattern();
+  commonLength(columns, values);
+}
+
+void Csr::validatePattern() const {
   require(rowCount >= 0 && columnCount >= 0, "a matrix size is negative");
   require(rowPointers.size() == static_cast<size_t>(rowCount) + 1,
           "there must be one row pointer per row, and one more");
   require(rowPointers[0] == 0, "the first row pointer must be 0");
-  require(static_cast<size_t>(entryCount()) == commonLength(columns, values),
+  require(static_cast<size_t>(entryCount()) == columns.size(),
           "the last row pointer must be the number of entries");
   // Columns may fall only where a row starts. Counting the falls needs no loop per row, whose end would be
   // mispredicted.

@@ -18,6 +18,8 @@ struct Csr {
 
   // Throws unless every pointer and column is in range, and the columns of each row strictly ascend.
   void validate() const;
+  // The same, whatever the length of the values.
+  void validatePattern() const;
 
   // The ends of the runs of rows into which a square matrix falls apart, with 0 in front. No entry leads from
   // one run to another. Runs are joined until they have `fewestRows`.

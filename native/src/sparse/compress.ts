@@ -1,6 +1,6 @@
 import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
-import { onGlobalRows, type GivenRows, type GlobalRows } from './global-rows.js';
+import { csrArguments, type Csr, type CsrArguments, type CsrPattern } from '../csr.js';
+import { onGlobalRows, type GivenPattern, type GivenRows, type GlobalRows } from './global-rows.js';
 
 export interface TripletChunk {
   readonly rows: Int32Array;
@@ -9,11 +9,24 @@ export interface TripletChunk {
 }
 
 /** One rank's rows in two blocks: the columns that it owns, and the others. */
-export interface SplitRows {
-  readonly own: Csr;
-  readonly others: Csr;
+export interface SplitRows<Block = Csr> {
+  readonly own: Block;
+  readonly others: Block;
   /** The global index of each column of `others`, ascending. */
   readonly ghosts: Float64Array;
+}
+
+export interface SplitPattern extends SplitRows<CsrPattern> {
+  /** Where each entry of `others` lies in the whole rows. */
+  readonly places: Int32Array;
+}
+
+interface SplitArrays extends Partial<Arrays> {
+  readonly otherPointers: Int32Array;
+  readonly otherColumns: Int32Array;
+  readonly otherValues: Float64Array;
+  readonly ghosts: Float64Array;
+  readonly places: Int32Array;
 }
 
 type Arrays = Pick<Csr, 'rowPointers' | 'columns' | 'values'>;
@@ -22,7 +35,6 @@ interface Kernels {
   mergeTriplets(
     ...args: [...base: CsrArguments, add: boolean, ...chunks: (Int32Array | Float64Array)[]]
   ): Arrays;
-  areRowsTidy(rowPointers: Int32Array, columns: Int32Array, values: Float64Array, end: number): boolean;
   joinColumns(...blocks: [...CsrArguments, number, ...CsrArguments, Float64Array]): GlobalRows;
 }
 
@@ -58,27 +70,38 @@ export function compressTriplets(
   return mergeTriplets(emptyCsr(rowCount, columnCount), chunks, add);
 }
 
+/** A quick test that the pointers never decrease, and that all columns are indices below `columnCount`. It may err towards no. */
+export function isPatternSound({ rowPointers, columns }: GivenPattern, columnCount: number): boolean {
+  return onGlobalRows('isPatternSound', [], { rowPointers, columns }, columnCount);
+}
+
 /**
  * Splits rows at the owned columns, `start` to `end`. Their columns may come in any order, and repeats add up.
  * If they need no change, `own` shares their arrays.
  */
 export function splitRows(rows: GivenRows, start: number, end: number): SplitRows {
-  const { rowPointers, columns, values } = rows;
-  if (
-    start === 0 &&
-    columns instanceof Int32Array &&
-    addon<Kernels>().areRowsTidy(rowPointers, columns, values, end)
-  ) {
-    const own = trimmed({ rowPointers, columns, values }, end);
-    return { own, others: emptyCsr(own.rowCount, 0), ghosts: new Float64Array(0) };
-  }
-  const [own, others] = [true, false].map((inside) =>
-    onGlobalRows<Arrays & { ghosts: Float64Array }>('selectColumns', [], rows, start, end, inside),
-  );
+  const split = onGlobalRows<SplitArrays>('splitColumns', [], rows, start, end);
+  const { otherPointers: rowPointers, otherColumns: columns, otherValues: values, ghosts } = split;
   return {
-    own: trimmed(own, end - start),
-    others: trimmed(others, others.ghosts.length),
-    ghosts: others.ghosts,
+    own: trimmed((split.columns ? split : rows) as Arrays, end - start),
+    others: trimmed({ rowPointers, columns, values }, ghosts.length),
+    ghosts,
+  };
+}
+
+/** Likewise, for a pattern alone. It gives nothing unless the columns of each row strictly ascend. */
+export function splitPattern(pattern: GivenPattern, start: number, end: number): SplitPattern | undefined {
+  const rows = { rowPointers: pattern.rowPointers, columns: pattern.columns, values: new Float64Array(0) };
+  const split = onGlobalRows<SplitArrays | undefined>('splitColumns', [], rows, start, end);
+  if (!split) return undefined;
+  const { rowPointers, columns } = (split.columns ? split : rows) as Arrays;
+  const { otherPointers, otherColumns, ghosts, places } = split;
+  const rowCount = rowPointers.length - 1;
+  return {
+    own: { rowCount, columnCount: end - start, rowPointers, columns },
+    others: { rowCount, columnCount: ghosts.length, rowPointers: otherPointers, columns: otherColumns },
+    ghosts,
+    places,
   };
 }
 

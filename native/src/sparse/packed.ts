@@ -1,5 +1,5 @@
 import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
+import { csrArguments, type Csr, type CsrArguments, type CsrPattern } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import { allocate, discard } from '../memory.js';
 import type { BlockShape } from './block-patterns.js';
@@ -22,10 +22,12 @@ interface Packing {
   readonly mirroredCount?: number;
 }
 
+type PatternArguments = [rowCount: number, columnCount: number, rowPointers: Int32Array, columns: Int32Array];
+
 interface Kernels {
-  packPattern(...csr: CsrArguments): Packing;
-  packEllpack(...csr: CsrArguments): Packing;
-  packBlocks(...args: [...CsrArguments, height: number, width: number, upper: boolean]): Packing;
+  packPattern(...pattern: PatternArguments): Packing;
+  packEllpack(...pattern: PatternArguments): Packing;
+  packBlocks(...args: [...PatternArguments, height: number, width: number, upper: boolean]): Packing;
   packedRow: Serial<[row: number], Pick<Csr, 'columns' | 'values'>>;
   packedValue: Serial<[row: number, column: number], number>;
   packedMult: Threaded<[x: Float64Array, y: Float64Array]>;
@@ -39,7 +41,7 @@ interface Kernels {
     Pick<Csr, 'rowPointers' | 'columns' | 'values'>
   >;
   packedGetValues: Threaded<[copies: Float64Array]>;
-  packedSetValues: Threaded<[source: Float64Array]>;
+  packedSetValues: Threaded<[source: Float64Array, skipped: Int32Array]>;
   packedUpdate: Serial<
     [count: number, rows: Int32Array, columns: Int32Array, updates: Float64Array, add: boolean],
     number
@@ -49,8 +51,9 @@ interface Kernels {
 }
 
 const NO_GHOSTS = new Float64Array(0);
+const NO_PLACES = new Int32Array(0);
 
-function pack(kernels: Kernels, csr: CsrArguments, format: PackedFormat): Packing {
+function pack(kernels: Kernels, csr: PatternArguments, format: PackedFormat): Packing {
   if (format === 'fastest') return kernels.packPattern(...csr);
   if (format === 'ellpack') return kernels.packEllpack(...csr);
   return kernels.packBlocks(...csr, format.height, format.width, format.upper);
@@ -82,10 +85,14 @@ export class PackedMatrix {
   #holders = { count: 1 };
 
   /**
-   * Validates compressed rows, and keeps no reference to them. A copy of a packed matrix keeps its format, and takes
-   * no memory until one of the two changes.
+   * Validates compressed rows, and keeps no reference to them. A pattern alone gives zeros. A copy of a packed
+   * matrix keeps its format, and takes no memory until one of the two changes.
    */
-  constructor(execution: Execution, source: Csr | PackedMatrix, format: PackedFormat = 'fastest') {
+  constructor(
+    execution: Execution,
+    source: Csr | CsrPattern | PackedMatrix,
+    format: PackedFormat = 'fastest',
+  ) {
     this.#execution = encodeExecution(execution);
     if (source instanceof PackedMatrix) {
       [this.#index, this.#values, this.#holders] = [source.#index, source.#values, source.#holders];
@@ -93,12 +100,12 @@ export class PackedMatrix {
       ({ rowCount: this.rowCount, columnCount: this.columnCount, entryCount: this.entryCount } = source);
       ({ mirroredCount: this.mirroredCount, storage: this.storage } = source);
     } else {
-      const args = csrArguments(source);
-      const { index, valueCount, storage, mirroredCount = 0 } = pack(this.#kernels, args, format);
-      const [rowCount, columnCount, , , values] = args;
+      const { rowCount, columnCount, rowPointers, columns } = source;
+      const packing = pack(this.#kernels, [rowCount, columnCount, rowPointers, columns], format);
+      const { index, valueCount, storage, mirroredCount = 0 } = packing;
       [this.#index, this.#values] = [index, allocate(Float64Array, valueCount)];
-      this.setValues(values);
-      [this.rowCount, this.columnCount, this.entryCount] = [rowCount, columnCount, values.length];
+      if ('values' in source) this.setValues(source.values);
+      [this.rowCount, this.columnCount, this.entryCount] = [rowCount, columnCount, columns.length];
       [this.mirroredCount, this.storage] = [mirroredCount, storage];
     }
     this.pattern = source instanceof PackedMatrix ? source.pattern : Symbol();
@@ -205,9 +212,9 @@ export class PackedMatrix {
     this.#kernels.packedGetValues(this.#execution, this.#index, this.#values, copies);
   }
 
-  /** Replaces all values, given in the order of `toCsr`. */
-  setValues(values: Float64Array): void {
-    this.#kernels.packedSetValues(this.#execution, ...this.#toChange('overwritten'), values);
+  /** Replaces all values, given in the order of `toCsr`. Those at the ascending places `skipped`, between rows, are passed over. */
+  setValues(values: Float64Array, skipped: Int32Array = NO_PLACES): void {
+    this.#kernels.packedSetValues(this.#execution, ...this.#toChange('overwritten'), values, skipped);
   }
 
   /**

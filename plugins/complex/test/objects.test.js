@@ -245,6 +245,7 @@ describeOnRanks(import.meta.url, 'Complex objects', () => {
       convertInPlace: [(A) => A.convertInPlace('aij'), a.flat(2)],
       duplicate: [(A) => A.duplicate().shift(1), mapped(a, (_, i, j) => [+(i === j), 0])],
       zeroEntries: [(A) => A.zeroEntries(), mapped(a, () => [0, 0])],
+      setPattern: [(A) => A.setPattern(A.getRows()), mapped(a, () => [0, 0])],
       scale: [(A) => A.scale(2), mapped(a, (z) => add(z, z))],
       shift: [(A) => A.shift(2), onDiagonal((z) => add(z, [2, 0]))],
       setDiagonal: [(A) => A.setDiagonal(complexVec(context, b), 'add'), onDiagonal((z, i) => add(z, b[i]))],

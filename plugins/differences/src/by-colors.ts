@@ -20,7 +20,7 @@ import {
 } from '@resolvent/native';
 import { DistributedPattern } from './graph.js';
 
-const stepOptions = declareOptions({
+export const stepOptions = declareOptions({
   stepRule: {
     type: 'choice',
     choices: ['wp', 'ds'],

@@ -1,5 +1,5 @@
 import { definePlugin, DIFFERENCES, type Differences, type SettingsOf } from '@resolvent/core';
-import { byColors, color } from './by-colors.js';
+import { byColors, color, stepOptions } from './by-colors.js';
 import { byColumns } from './by-columns.js';
 import { colorings } from './colorings.js';
 import { compare } from './compare.js';
@@ -10,6 +10,9 @@ declare module '@resolvent/core' {
     mffd: SettingsOf<typeof mffd>;
   }
 }
+
+/** @internal For the reference. */
+export const untypedOptions = { 'Jacobians by coloured differences': stepOptions };
 
 export default definePlugin({
   name: '@resolvent/differences',

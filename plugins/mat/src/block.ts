@@ -5,6 +5,7 @@ import {
   mergeTriplets,
   emptyCsr,
   PackedMatrix,
+  type CsrPattern,
   type PackedFormat,
   type TripletChunk,
 } from '@resolvent/native';
@@ -32,6 +33,8 @@ export function tripletsOf({ rowCount, rowPointers, columns, values }: Csr): Tri
 export class Block {
   /** An empty block is packed only if it is used. */
   #packed: PackedMatrix | undefined;
+  /** Zeros are written when the values are next wanted, since a refill often replaces them all. */
+  #owesZeros = false;
   #batch = newChunk(16);
   #count = 0;
   #pending: PendingEntries | undefined;
@@ -46,6 +49,7 @@ export class Block {
 
   get packed(): PackedMatrix {
     this.#packed ??= this.#pack(emptyCsr(this.rowCount, this.columnCount));
+    this.#payZeros();
     if (this.#late.count > 0) this.#merge(this.#packed, this.#late.take());
     return this.#packed;
   }
@@ -121,11 +125,21 @@ export class Block {
     this.#count = 0;
   }
 
-  /** Replaces the assembled entries. */
-  replace(csr: Csr): void {
+  zero(): void {
+    this.#owesZeros = this.packed.entryCount > 0;
+  }
+
+  /** As `PackedMatrix.setValues`. */
+  setValues(values: Float64Array, skipped?: Int32Array): void {
+    this.#owesZeros = false;
+    this.packed.setValues(values, skipped);
+  }
+
+  /** Replaces the assembled entries; by zeros, given a pattern alone. A blocked format needs values. */
+  replace(csr: Csr | CsrPattern): void {
     this.#late.take();
     this.columnCount = csr.columnCount;
-    this.#keep(csr.values.length > 0 ? this.#pack(csr) : undefined);
+    this.#keep(csr.columns.length > 0 ? this.#pack(csr) : undefined);
   }
 
   /** Replaces them by a copy of a matrix of the same shape. */
@@ -141,13 +155,19 @@ export class Block {
   #keep(packed: PackedMatrix | undefined): void {
     this.#packed?.discard();
     this.#packed = packed;
+    this.#owesZeros = false;
   }
 
-  #pack(csr: Csr): PackedMatrix {
+  #payZeros(): void {
+    if (this.#owesZeros) this.#packed?.zero();
+    this.#owesZeros = false;
+  }
+
+  #pack(csr: Csr | CsrPattern): PackedMatrix {
     const { execution, format } = this;
     return new PackedMatrix(
       execution,
-      typeof format === 'object' ? completeBlocks(csr, format) : csr,
+      typeof format === 'object' ? completeBlocks(csr as Csr, format) : csr,
       format,
     );
   }
@@ -174,7 +194,9 @@ export class Block {
     const { rows, columns, values } = this.#batch;
     const count = this.#count;
     this.#count = 0;
-    return packed && count > 0 ? packed.update(count, rows, columns, values, mode === 'add') : count;
+    if (!packed || count === 0) return count;
+    this.#payZeros();
+    return packed.update(count, rows, columns, values, mode === 'add');
   }
 
   #flush(mode: InsertMode): void {

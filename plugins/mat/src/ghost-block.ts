@@ -1,5 +1,11 @@
 import type { Csr, Execution, InsertMode, NewEntryRefusal } from '@resolvent/core';
-import { mergeTriplets, type GivenRows, type PackedFormat, type PackedMatrix } from '@resolvent/native';
+import {
+  mergeTriplets,
+  type CsrPattern,
+  type GivenRows,
+  type PackedFormat,
+  type PackedMatrix,
+} from '@resolvent/native';
 import { Block, tripletsOf } from './block.js';
 
 const MOST_COLUMNS = 2 ** 31 - 1;
@@ -92,15 +98,24 @@ export class GhostBlock {
     this.#arrivals = undefined;
   }
 
+  zero(): void {
+    this.#block.zero();
+  }
+
+  /** In the order of `toCsr`. */
+  setValues(values: Float64Array): void {
+    this.#block.setValues(values);
+  }
+
   /** As `PackedMatrix.refill`, from the columns outside `start` to `end`. */
   refill(rows: GivenRows, start: number, end: number): boolean {
     return this.packed.refill(rows, start, end, this.ghosts);
   }
 
-  /** `columns` has the global index of each column of `csr`. */
-  replace(csr: Csr, columns: Float64Array): void {
-    const ghosts = this.#withWholeBlocks(columns);
-    this.#block.replace(renumbered(csr, columns, ghosts));
+  /** `columns` has the global index of each column of `csr`, and ascends. */
+  replace(csr: Csr | CsrPattern, columns: Float64Array): void {
+    const ghosts = this.#blockWidth === 1 ? columns : this.#withWholeBlocks(columns);
+    this.#block.replace(ghosts.length === columns.length ? csr : renumbered(csr, columns, ghosts));
     if (ghosts.length !== this.ghosts.length || ghosts.some((column, k) => column !== this.ghosts[k]))
       this.ghosts = ghosts;
   }
@@ -122,7 +137,7 @@ export class GhostBlock {
 const placesIn = (ghosts: Float64Array, columns: Float64Array): Float64Array =>
   columns.map((column) => placeOf(ghosts, column));
 
-function renumbered(csr: Csr, from: Float64Array, to: Float64Array): Csr {
+function renumbered<Rows extends CsrPattern>(csr: Rows, from: Float64Array, to: Float64Array): Rows {
   const places = placesIn(to, from);
   return { ...csr, columnCount: to.length, columns: csr.columns.map((column) => places[column]) };
 }

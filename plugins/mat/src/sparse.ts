@@ -26,6 +26,11 @@ export abstract class Sparse implements MatOperations {
     this.#overlapped(alpha, x, y, () => this.own.multAdd(alpha, x.array, b.array, y.array));
   }
 
+  multAddOffDiagonal(alpha: number, x: Vec, b: Vec, y: Vec): void {
+    this.#overlapped(alpha, x, y, () => y.copyFrom(b));
+    this.frame.context.log.addFlops(2 * this.storage.others.entryCount, this.storage.others.bytes);
+  }
+
   multDot(x: Vec, y: Vec): number {
     const { others, ghostValues } = this.storage;
     const sum = this.#overlapped(1, x, y, () => this.own.multDot(x.array, y.array));
@@ -79,8 +84,8 @@ export abstract class Sparse implements MatOperations {
   }
 
   zeroEntries(): void {
-    this.own.zero();
-    this.storage.others.packed.zero();
+    this.storage.own.zero();
+    this.storage.others.zero();
   }
 
   scale(alpha: number): void {

@@ -13,22 +13,35 @@ import {
 import {
   discard,
   emptyCsr,
+  isPatternSound,
   joinRows,
   PackedMatrix,
+  splitPattern,
   splitRows,
+  type GivenPattern,
   type GivenRows,
   type PackedFormat,
+  type SplitPattern,
 } from '@resolvent/native';
 import { Block } from './block.js';
 import { GhostBlock } from './ghost-block.js';
-import { Interleaving } from './interleaving.js';
+import { interleaved, picked } from './interleaving.js';
+
+type RowPattern = Omit<RowArrays, 'values'>;
 
 /** Copies only the arrays that kernels cannot read as they are. */
-export function typedRows({ rowPointers, columns, values }: RowArrays): GivenRows {
+function typedPattern({ rowPointers, columns }: RowPattern): GivenPattern {
   return {
     rowPointers: rowPointers instanceof Int32Array ? rowPointers : new Int32Array(rowPointers),
     columns:
       columns instanceof Int32Array || columns instanceof Float64Array ? columns : new Float64Array(columns),
+  };
+}
+
+export function typedRows(rows: RowArrays): GivenRows {
+  const { values } = rows;
+  return {
+    ...typedPattern(rows),
     values: values instanceof Float64Array ? values : new Float64Array(values),
   };
 }
@@ -45,8 +58,8 @@ export class SplitStorage implements MatAssembly {
   ghostValues = new Float64Array(0);
 
   #ghostsOfHalo: Float64Array;
-  /** Made when first wanted, and good until the pattern changes. */
-  #order: Interleaving | undefined;
+  /** Where the entries of the second block lie in the whole rows. It is good until the pattern changes. */
+  #places: Int32Array | undefined;
   #tookNewPattern = false;
 
   constructor(
@@ -85,7 +98,9 @@ export class SplitStorage implements MatAssembly {
     const ownGrew = this.own.assemble(mode, refuse && ((row, column) => refuse(row, start + column)));
     const tookNewPattern = this.#tookNewPattern;
     this.#tookNewPattern = false;
-    return this.#finish(this.others.assemble(mode, refuse) || ownGrew || tookNewPattern);
+    const patternChanged = this.others.assemble(mode, refuse) || ownGrew || tookNewPattern;
+    if (patternChanged) this.#places = undefined;
+    return this.#finish(patternChanged);
   }
 
   tryTake(shared: unknown): boolean {
@@ -93,6 +108,14 @@ export class SplitStorage implements MatAssembly {
     this.#tookNewPattern = this.own.packed.pattern !== shared.pattern;
     this.own.copy(shared);
     return true;
+  }
+
+  isSound({ rowPointers, columns }: RowPattern): boolean {
+    return (
+      rowPointers instanceof Int32Array &&
+      (columns instanceof Int32Array || columns instanceof Float64Array) &&
+      isPatternSound({ rowPointers, columns }, this.frame.columnLayout.size)
+    );
   }
 
   setRows(given: RowArrays): boolean {
@@ -105,16 +128,18 @@ export class SplitStorage implements MatAssembly {
       !wasEmpty &&
       this.own.packed.refill(rows, start, end) &&
       (localSize === size || this.others.refill(rows, start, end));
-    if (!samePattern) {
-      const { own, others, ghosts } = splitRows(rows, start, end);
-      this.own.replace(own);
-      this.others.replace(others, ghosts);
-      // The split may have handed back the caller's own arrays.
-      const isGiven = ({ buffer }: ArrayBufferView): boolean =>
-        buffer === rows.columns.buffer || buffer === rows.values.buffer;
-      discard(...[own.columns, own.values].filter((array) => !isGiven(array)));
-    }
+    if (!samePattern) this.#replace(rows);
     return this.#finish(wasEmpty ? this.entryCount > 0 : !samePattern);
+  }
+
+  setPattern(given: RowPattern): boolean {
+    const pattern = typedPattern(given);
+    // Only whole rows can tell whether a pattern is the one already there.
+    if (this.entryCount > 0 || !this.#tryPattern(pattern))
+      return this.setRows({ ...pattern, values: new Float64Array(pattern.columns.length) });
+    this.own.discardPending();
+    this.others.discardPending();
+    return this.#finish(this.entryCount > 0);
   }
 
   /** The whole rows, given the entries of the first block. */
@@ -175,34 +200,58 @@ export class SplitStorage implements MatAssembly {
     const own = this.own.packed.toCsr().values;
     return this.others.entryCount === 0
       ? own
-      : this.#interleaving().join(own, this.others.packed.toCsr().values);
+      : interleaved(own, this.others.packed.toCsr().values, this.#placesOfOthers);
   }
 
   setValues(values: Float64Array): void {
-    if (this.others.entryCount === 0) return this.own.packed.setValues(values);
-    const [own, others] = this.#interleaving().split(values);
-    this.own.packed.setValues(own);
-    this.others.packed.setValues(others);
+    if (this.others.entryCount === 0) return this.own.setValues(values);
+    this.own.setValues(values, this.#placesOfOthers);
+    this.others.setValues(picked(values, this.#placesOfOthers));
   }
 
-  #interleaving(): Interleaving {
-    if (this.#order) return this.#order;
-    const { columns, values } = this.getLocalRows();
-    const start = this.#ghostsBefore;
-    this.#order = new Interleaving(columns, { start, end: start + this.frame.columnLayout.localSize });
-    discard(columns, values);
-    return this.#order;
+  #replace(rows: GivenRows): void {
+    if (this.#tryPattern(rows)) return this.setValues(rows.values);
+    const { start, end } = this.frame.columnLayout;
+    const { own, others, ghosts } = splitRows(rows, start, end);
+    this.own.replace(own);
+    this.others.replace(others, ghosts);
+    this.#places = undefined;
+    // The split may have handed back the caller's own arrays.
+    if (own.values.buffer !== rows.values.buffer) discard(own.columns, own.values);
+  }
+
+  /** Takes a pattern, with zeros, if it can be stored as it is given. Its values then need no copy in between. */
+  #tryPattern(pattern: GivenPattern): boolean {
+    const { start, end } = this.frame.columnLayout;
+    const split = typeof this.format === 'string' && splitPattern(pattern, start, end);
+    if (!split) return false;
+    this.own.replace(split.own);
+    this.others.replace(split.others, split.ghosts);
+    this.#places = split.places;
+    if (split.own.columns !== pattern.columns) discard(split.own.rowPointers, split.own.columns);
+    return true;
+  }
+
+  get #placesOfOthers(): Int32Array {
+    if (this.#places) return this.#places;
+    const [rows, start] = [this.getLocalRows(), this.#ghostsBefore];
+    const { own, places } = splitPattern(
+      rows,
+      start,
+      start + this.frame.columnLayout.localSize,
+    ) as SplitPattern;
+    discard(rows.columns, rows.values, own.columns);
+    return (this.#places = places);
   }
 
   get #ghostsBefore(): number {
     return this.others.ghosts.filter((ghost) => ghost < this.frame.columnLayout.start).length;
   }
 
-  /** Collective. Renews what depends on the pattern. */
+  /** Collective. Renews the halo, if any rank's ghosts have changed. */
   #finish(patternChanged: boolean): boolean {
     const { columnLayout } = this.frame;
     const { ghosts } = this.others;
-    if (patternChanged) this.#order = undefined;
     if (columnLayout.comm.any(ghosts !== this.#ghostsOfHalo)) {
       this.halo = new Halo(columnLayout, ghosts);
       this.ghostValues = new Float64Array(ghosts.length);

@@ -1,27 +1,36 @@
-import { Halo, type Mat } from '@resolvent/core';
-import { allocate, PackedMatrix, splitRows } from '@resolvent/native';
+import { Halo, type Mat, type Vec } from '@resolvent/core';
+import { PackedMatrix, splitRows } from '@resolvent/native';
+
+type MultAdd = (alpha: number, x: Vec, b: Vec, y: Vec) => void;
+
+/** For a type that does not keep these entries apart: the product with a copy of them. */
+function multAddOfCopy(matrix: Mat): MultAdd {
+  const { columnLayout, context } = matrix;
+  const { others, ghosts } = splitRows(matrix.getRows(), columnLayout.start, columnLayout.end);
+  const [block, halo] = [new PackedMatrix(context.execution, others), new Halo(columnLayout, ghosts)];
+  const ghostValues = new Float64Array(ghosts.length);
+  return (alpha, x, b, y) => {
+    halo.beginForward(x.array, ghostValues).wait();
+    block.multAdd(alpha, ghostValues, b.array, y.array);
+    context.log.addFlops(2 * block.entryCount, block.bytes + 2 * b.array.byteLength);
+  };
+}
 
 /** O: the entries of a matrix that join this rank's rows to other ranks' columns. Its operations are collective. */
 export class Coupling {
-  readonly #block: PackedMatrix;
-  readonly #halo: Halo;
-  readonly #ghostValues: Float64Array;
-  readonly #sum: Float64Array;
+  readonly #multAdd: MultAdd;
+  readonly #sum: Vec;
 
-  constructor(private readonly matrix: Mat) {
-    const { columnLayout, context } = matrix;
-    const { others, ghosts } = splitRows(matrix.getRows(), columnLayout.start, columnLayout.end);
-    this.#block = new PackedMatrix(context.execution, others);
-    this.#halo = new Halo(columnLayout, ghosts);
-    this.#ghostValues = new Float64Array(ghosts.length);
-    this.#sum = allocate(Float64Array, others.rowCount);
+  constructor(matrix: Mat) {
+    this.#multAdd = matrix.has('multAddOffDiagonal')
+      ? matrix.multAddOffDiagonal.bind(matrix)
+      : multAddOfCopy(matrix);
+    this.#sum = matrix.createVec();
   }
 
   /** b + alpha O x, in an array that the next call overwrites. */
-  addTo(b: Float64Array, alpha: number, x: Float64Array): Float64Array {
-    this.#halo.beginForward(x, this.#ghostValues).wait();
-    this.#block.multAdd(alpha, this.#ghostValues, b, this.#sum);
-    this.matrix.context.log.addFlops(2 * this.#block.entryCount, this.#block.bytes + 2 * b.byteLength);
-    return this.#sum;
+  addTo(b: Vec, alpha: number, x: Vec): Float64Array {
+    this.#multAdd(alpha, x, b, this.#sum);
+    return this.#sum.array;
   }
 }

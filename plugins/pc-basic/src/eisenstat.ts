@@ -57,7 +57,7 @@ class Eisenstat implements PCMethod {
     this.#split = {
       operator: context.createMat({
         ...shell,
-        mult: (v: Float64Array, y: Float64Array) => this.#mult(v, y),
+        mult: (_v: Float64Array, _y: Float64Array, { x, y }: { x: Vec; y: Vec }) => this.#mult(x, y),
         multTranspose: (_v: Float64Array, _y: Float64Array, { x, y }: { x: Vec; y: Vec }) => {
           pc.matrix.multTranspose(this.#solveTransposed('lower', x, this.#work), y);
           this.#solveTransposed('upper', y, y);
@@ -106,10 +106,11 @@ class Eisenstat implements PCMethod {
     for (const part of [operator, preconditioner, this.#inverseMiddle, this.#work]) part.dispose();
   }
 
-  #mult(v: Float64Array, y: Float64Array): void {
+  #mult(v: Vec, product: Vec): void {
+    const y = product.array;
     const { lower, upper, weights } = this.#sweeps;
-    upper.solve(weights, v, y);
-    const side = this.#coupling?.addTo(v, 1, y) ?? v;
+    upper.solve(weights, v.array, y);
+    const side = this.#coupling?.addTo(v, 1, product) ?? v.array;
     lower.solveAdd(weights, side, this.settings.omega - 2, this.#work.array, y);
     this.pc.context.log.addFlops(
       2 * (lower.entryCount + upper.entryCount) + 5 * y.length,

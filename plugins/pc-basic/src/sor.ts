@@ -93,7 +93,7 @@ class Iteration {
     for (let done = 0; done < rounds; done++) {
       const fromZero = zeroGuess && done === 0;
       if (!fromZero && matrix.comm.size > 1) this.#coupling ??= new Coupling(matrix);
-      const side = (!fromZero && this.#coupling?.addTo(b.array, -1, x.array)) || b.array;
+      const side = (!fromZero && this.#coupling?.addTo(b, -1, x)) || b.array;
       relaxation.sweep(direction, sweeps, side, x.array, fromZero);
     }
   }

@@ -1,8 +1,8 @@
-import { Vec, type Context, type Layout, type Mat } from '@resolvent/core';
+import { Vec, type Context, type Layout } from '@resolvent/core';
 import { triple } from '../grid/axis.js';
 import type { Box } from '../grid/box.js';
 import { Grid } from './grid.js';
-import { injection, interpolation } from './transfers.js';
+import { Transfer } from './transfers.js';
 
 /** Where the points of a grid lie: evenly spaced, plus a displacement if the user has moved them. */
 export class Coordinates {
@@ -44,9 +44,7 @@ export class Coordinates {
     if (!from) return;
     const [mine, theirs] = [this.#ofVectors(), other.#ofVectors()];
     const isFiner = mine.layout.size > theirs.layout.size;
-    using transfer: Mat = isFiner
-      ? interpolation(this.context, theirs, mine)
-      : injection(this.context, mine, theirs);
+    const transfer = new Transfer(this.context, isFiner ? 'interpolation' : 'injection', theirs, mine);
     this.#displacement = this.context.createVec({ size: mine.layout, ignoreOptions: true });
     transfer.mult(from, this.#displacement);
   }

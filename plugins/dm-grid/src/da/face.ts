@@ -2,7 +2,7 @@ import type { Mat, Vec } from '@resolvent/core';
 import type { Boundary, Triple } from '../grid/axis.js';
 import type { Box } from '../grid/box.js';
 import type { StencilShape } from '../grid/stencil-shape.js';
-import type { StencilWriter } from './stencil.js';
+import type { StencilWriter } from './writer.js';
 
 /** What a DM of type `da` has beyond any other. In each triple, the axes that the grid lacks have one point. */
 export interface DAFace {

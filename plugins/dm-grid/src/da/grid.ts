@@ -80,22 +80,28 @@ export class Grid extends Partition {
     return numbers;
   }
 
-  /** It visits only the shell of ghosts. A star leaves out those in the corners. */
-  createExchange(shape = this.plan.stencil, width = this.dof): GhostExchange {
-    const [{ i0, i1, j0, j1, k0, k1 }, ghosted] = [this.ownedBox, this.ghosted(1)];
-    const exchange = new GhostExchange(this.layout.ofBlocks(), width, ghosted.pointCount);
-    const addGhosts = (start: number, end: number, j: number, k: number): void => {
-      for (let i = start; i < end; i++) exchange.addGhost(ghosted.at(i, j, k), this.pointNumber(i, j, k));
-    };
-    for (let k = ghosted.k0; k < ghosted.k1; k++) {
-      for (let j = ghosted.j0; j < ghosted.j1; j++) {
-        const axesOutside = +(j < j0 || j >= j1) + +(k < k0 || k >= k1);
-        if (axesOutside === 0) exchange.addOwned(ghosted.at(i0, j, k), i1 - i0);
-        else if (axesOutside === 1 || shape === 'box') addGhosts(i0, i1, j, k);
-        if (axesOutside > 0 && shape === 'star') continue;
-        addGhosts(ghosted.i0, i0, j, k);
-        addGhosts(i1, ghosted.i1, j, k);
-      }
+  /** For a local array that holds a box around the owned points. A star leaves out the ghosts in the corners. */
+  createExchange(shape = this.plan.stencil, width = this.dof, local = this.ghosted(1)): GhostExchange {
+    const { i0, i1, j0, j1, k0, k1, ranges } = this.ownedBox;
+    const exchange = new GhostExchange(this.layout.ofBlocks(), width, local.pointCount);
+    for (let k = k0; k < k1; k++)
+      for (let j = j0; j < j1; j++) exchange.addOwned(local.at(i0, j, k), i1 - i0);
+    // Along each axis, the box has a stretch before the owned one, and another after it.
+    const stretches = triple((d) => [
+      ranges[d],
+      { start: local.ranges[d].start, end: ranges[d].start },
+      { start: ranges[d].end, end: local.ranges[d].end },
+    ]);
+    for (let n = 1; n < 27; n++) {
+      const sides = triple((d) => Math.floor(n / 3 ** d) % 3);
+      const slab = new Box(
+        triple((d) => stretches[d][sides[d]]),
+        1,
+      );
+      if (slab.pointCount === 0 || (shape === 'star' && sides.filter(Boolean).length > 1)) continue;
+      const numbers = this.pointNumbers(slab);
+      let next = 0;
+      slab.forEach((i, j, k) => exchange.addGhost(local.at(i, j, k), numbers[next++]));
     }
     return exchange;
   }

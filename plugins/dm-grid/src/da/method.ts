@@ -5,6 +5,7 @@ import {
   type DM,
   type DMMethod,
   type GhostExchange,
+  type Mat,
 } from '@resolvent/core';
 import { AXIS_NAMES, triple } from '../grid/axis.js';
 import { colorBox } from '../grid/coloring.js';
@@ -13,23 +14,11 @@ import { chosenFields, describeAxes, invalid } from '../grid/settings.js';
 import { Coordinates } from './coordinates.js';
 import type { DAFace } from './face.js';
 import { Grid, type GridPlan } from './grid.js';
+import { INSIDE, insideOf, type Inside } from './inside.js';
 import { latticeOf } from './lattice.js';
 import { StencilPattern } from './pattern.js';
 import { StencilMatrices } from './stencil.js';
 import { subdomainsOf } from './subdomains.js';
-import { injection, interpolation } from './transfers.js';
-
-const INSIDE = Symbol('the inside of a da');
-
-interface Inside {
-  readonly grid: Grid;
-  readonly coordinates: Coordinates;
-}
-
-export function insideOf(dm: DM): Inside {
-  dm.as('da').assertUsable();
-  return dm.attachment(INSIDE) as Inside;
-}
 
 export function refinedPlan(plan: GridPlan): GridPlan {
   const { axes, level, centering } = plan;
@@ -90,6 +79,8 @@ export function daMethod(dm: DM, grid: Grid): DMMethod {
     insideOf(made).coordinates.follow(coordinates);
     return made;
   };
+  const transfer = (rule: 'interpolation' | 'injection', from: DM, to: DM): Mat =>
+    context.createMat({ type: 'gridtransfer', from, to, rule, ignoreOptions: true });
 
   return {
     layout,
@@ -107,8 +98,8 @@ export function daMethod(dm: DM, grid: Grid): DMMethod {
     refinements: isWhole ? Math.max(plan.level, 0) : 0,
     refine: () => relative(refinedPlan),
     coarsen: () => relative(coarsenedPlan),
-    interpolation: (fine) => interpolation(context, grid, insideOf(fine).grid),
-    injection: (fine) => injection(context, grid, insideOf(fine).grid),
+    interpolation: (fine) => transfer('interpolation', dm, fine),
+    injection: (fine) => transfer('injection', fine, dm),
 
     coordinates: () => coordinates.global(),
     localCoordinates: () => coordinates.local(),

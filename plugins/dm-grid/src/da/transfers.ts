@@ -1,10 +1,23 @@
-import { ResolventError, type Context, type Mat, type Range } from '@resolvent/core';
-import { allocate, discard } from '@resolvent/native';
-import { AXIS_NAMES, triple, type Axis, type Triple } from '../grid/axis.js';
+import {
+  defineMat,
+  objectOption,
+  ResolventError,
+  type Context,
+  type DM,
+  type GhostExchange,
+  type MatOperations,
+  type Range,
+  type Rows,
+  type Vec,
+} from '@resolvent/core';
+import { allocate, compressTriplets, TensorProduct } from '@resolvent/native';
+import { AXIS_NAMES, triple, type Triple } from '../grid/axis.js';
+import { Box } from '../grid/box.js';
 import { surplus } from '../grid/levels.js';
-import { RULES, type Rule, type Terms } from '../grid/transfer-rules.js';
+import { invalid } from '../grid/settings.js';
+import { RULES, type Rule } from '../grid/transfer-rules.js';
 import type { Grid } from './grid.js';
-import { allocateColumns, assertEntryCount } from './pattern.js';
+import { insideOf } from './inside.js';
 
 function mismatch(cause: string): never {
   throw new ResolventError('SIZE_MISMATCH', `The second grid is no refinement of the first: ${cause}.`);
@@ -30,97 +43,125 @@ function factorsBetween(coarse: Grid, fine: Grid): Triple<number> {
   });
 }
 
-/** The terms of a stretch of points, as CSR. Each names a part of the axis, and the steps from its first point. */
-interface FlatTerms {
-  readonly starts: Int32Array;
-  readonly parts: Int32Array;
-  readonly distinctParts: readonly number[];
-  readonly steps: Int32Array;
-  readonly weights: Float64Array;
-}
-
-function flattened(terms: readonly Terms[], axis: Axis): FlatTerms {
-  const all = terms.flat();
-  const points = all.map(({ index }) => axis.source(index));
-  const parts = Int32Array.from(points, (point) => axis.partOf(point));
-  const starts = new Int32Array(terms.length + 1);
-  terms.forEach(({ length }, i) => (starts[i + 1] = starts[i] + length));
-  return {
-    starts,
-    parts,
-    distinctParts: [...new Set(parts)],
-    steps: Int32Array.from(points, (point, n) => point - axis.cuts[parts[n]]),
-    weights: Float64Array.from(all, ({ weight }) => weight),
-  };
-}
-
-/** The matrix from `source` to `target` that applies a rule along each axis in turn, to each field. */
-function tensorProduct(
-  context: Context,
-  target: Grid,
-  source: Grid,
-  rule: Rule,
-  factors: Triple<number>,
-): Mat {
-  const { dof, layout, ownedBox } = target;
-  const termsOf = ({ start, end }: Range, factor: number): Terms[] =>
-    Array.from({ length: end - start }, (_, n) => rule(start + n, factor));
-  const terms = triple((d) => termsOf(ownedBox.ranges[d], factors[d]));
-  const count = terms.reduce((product, along) => product * along.flat().length, dof);
-  layout.comm.agree(() => assertEntryCount(count));
-  const rowPointers = new Int32Array(layout.localSize + 1);
-  const [columns, values] = [allocateColumns(count, source.layout.size), allocate(Float64Array, count)];
-
-  const [x] = source.axes;
-  const { starts, parts, distinctParts, steps, weights } = flattened(terms[0], x);
-  /** Each line of the source that a line of the target draws on has a weight, and a first point on each rank. */
-  const addLine = (lines: { weight: number; firsts: Float64Array }[], row: number): void => {
-    let next = rowPointers[row];
-    for (let i = 0; i < starts.length - 1; i++) {
-      for (let field = 0; field < dof; field++) {
-        for (let line = 0; line < lines.length; line++) {
-          const { weight, firsts } = lines[line];
-          for (let n = starts[i]; n < starts[i + 1]; n++, next++) {
-            columns[next] = (firsts[parts[n]] + steps[n]) * dof + field;
-            values[next] = weight * weights[n];
-          }
-        }
-        rowPointers[++row] = next;
-      }
-    }
-  };
-  const known = new Map<number, Float64Array>();
-  const firstsOf = (j: number, k: number): Float64Array => {
-    const key = j + k * (source.axes[1].size + 1);
-    let firsts = known.get(key);
-    if (firsts) return firsts;
-    known.set(key, (firsts = new Float64Array(x.parts)));
-    for (const part of distinctParts) firsts[part] = source.pointNumber(x.cuts[part], j, k);
-    return firsts;
-  };
-  let row = 0;
-  for (const alongZ of terms[2]) {
-    for (const alongY of terms[1]) {
-      const lines = [];
-      for (const z of alongZ)
-        for (const y of alongY)
-          lines.push({ weight: y.weight * z.weight, firsts: firstsOf(y.index, z.index) });
-      addLine(lines, row);
-      row += ownedBox.dj;
+/** A rule along one axis as a matrix, from the least stretch of the source that has its terms and the owned points. */
+function alongAxis(rule: Rule, factor: number, target: Range, owned: Range) {
+  const [rows, columns, values]: number[][] = [[], [], []];
+  let { start, end } = owned;
+  for (let i = target.start; i < target.end; i++) {
+    for (const { index, weight } of rule(i, factor)) {
+      rows.push(i - target.start);
+      columns.push(index);
+      values.push(weight);
+      start = Math.min(start, index);
+      end = Math.max(end, index + 1);
     }
   }
-  const product = context.createMat({ rows: layout, columns: source.layout, ignoreOptions: true });
-  product.setRows({ rowPointers, columns, values });
-  discard(rowPointers, columns, values);
-  return product;
+  const entries = {
+    rows: new Int32Array(rows),
+    columns: new Int32Array(columns.map((index) => index - start)),
+    values: new Float64Array(values),
+  };
+  const [height, width] = [target.end - target.start, end - start];
+  return {
+    stretch: { start, end },
+    matrix: compressTriplets(height, width, [entries], true),
+    transpose: compressTriplets(
+      width,
+      height,
+      [{ ...entries, rows: entries.columns, columns: entries.rows }],
+      true,
+    ),
+  };
 }
 
-export function interpolation(context: Context, coarse: Grid, fine: Grid): Mat {
-  const rule = RULES.interpolation[coarse.plan.centering];
-  return tensorProduct(context, fine, coarse, rule, factorsBetween(coarse, fine));
+/** The matrix from `source` to `target` that applies a rule along each axis in turn, to each field. It stores no entries. */
+export class Transfer implements MatOperations {
+  readonly #forward: TensorProduct;
+  readonly #backward: TensorProduct;
+  /** The points of the source that this rank draws on or owns. */
+  readonly #box: Box;
+  /** For a vector on that box, unless on all ranks it has only the owned points. */
+  readonly #ghosted: { readonly exchange: GhostExchange; readonly array: Float64Array } | undefined;
+
+  constructor(
+    private readonly context: Context,
+    kind: keyof typeof RULES,
+    private readonly source: Grid,
+    target: Grid,
+  ) {
+    const factors =
+      kind === 'interpolation' ? factorsBetween(source, target) : factorsBetween(target, source);
+    const rule = RULES[kind][source.plan.centering];
+    const { dof, ownedBox, comm } = source;
+    const axes = triple((d) => alongAxis(rule, factors[d], target.ownedBox.ranges[d], ownedBox.ranges[d]));
+    this.#forward = new TensorProduct(
+      context.execution,
+      axes.map(({ matrix }) => matrix),
+      dof,
+    );
+    this.#backward = new TensorProduct(
+      context.execution,
+      axes.map(({ transpose }) => transpose),
+      dof,
+    );
+    const box = (this.#box = new Box(
+      triple((d) => axes[d].stretch),
+      1,
+    ));
+    if (comm.any(box.pointCount > ownedBox.pointCount))
+      this.#ghosted = {
+        exchange: source.createExchange('box', dof, box),
+        array: allocate(Float64Array, box.pointCount * dof),
+      };
+  }
+
+  mult(x: Vec, y: Vec): void {
+    this.multAdd(1, x, undefined, y);
+  }
+
+  multAdd(alpha: number, x: Vec, b: Vec | undefined, y: Vec): void {
+    const ghosted = this.#ghosted;
+    ghosted?.exchange.beginGlobalToLocal(x.array, ghosted.array, 'insert').wait();
+    this.#forward.multAdd(alpha, (ghosted ?? x).array, b?.array, y.array);
+    this.context.log.addFlops(2 * this.#forward.entryCount);
+  }
+
+  multTranspose(x: Vec, y: Vec): void {
+    this.multTransposeAdd(x, undefined, y);
+  }
+
+  multTransposeAdd(x: Vec, b: Vec | undefined, y: Vec): void {
+    const ghosted = this.#ghosted;
+    this.context.log.addFlops(2 * this.#backward.entryCount);
+    if (!ghosted) return this.#backward.multAdd(1, x.array, b?.array, y.array);
+    this.#backward.multAdd(1, x.array, undefined, ghosted.array);
+    ghosted.exchange.beginLocalToGlobal(ghosted.array, (b ? y.copyFrom(b) : y.fill(0)).array, 'add').wait();
+  }
+
+  getRows(): Rows {
+    return this.#forward.toRows(this.source.pointNumbers(this.#box));
+  }
 }
 
-export function injection(context: Context, coarse: Grid, fine: Grid): Mat {
-  const rule = RULES.injection[coarse.plan.centering];
-  return tensorProduct(context, coarse, fine, rule, factorsBetween(coarse, fine));
-}
+const options = {
+  from: objectOption<DM>('The da whose vectors it takes'),
+  to: objectOption<DM>('The da whose vectors it gives'),
+  rule: {
+    type: 'choice',
+    choices: ['interpolation', 'injection'],
+    default: 'interpolation',
+    help: 'Whether it interpolates to a finer grid, or injects into a coarser one',
+  },
+} as const;
+
+const gridOf = (dm: DM | undefined): Grid =>
+  dm ? insideOf(dm).grid : invalid('A gridtransfer needs the two grids "from" and "to", given in code.');
+
+export const transfer = defineMat({
+  name: 'gridtransfer',
+  summary: 'The interpolation or the injection between two grids of type da, applied axis by axis',
+  pinned: true,
+  options,
+  shape: ({ from, to }) => ({ rowLayout: gridOf(to).layout, columnLayout: gridOf(from).layout }),
+  create: ({ context }, { from, to, rule }) => new Transfer(context, rule, gridOf(from), gridOf(to)),
+});

@@ -1,4 +1,5 @@
 import { evenShare, type Coloring } from '@resolvent/core';
+import { allocate } from '@resolvent/native';
 import { triple, type Axis, type Triple } from './axis.js';
 import type { Box } from './box.js';
 import { stencilOffsets, type StencilShape } from './stencil-shape.js';
@@ -67,12 +68,22 @@ export function colorBox(axes: Triple<Axis>, stencil: StencilShape, box: Box): C
       term(d, (axis.source(start + n) + axis.size) % axis.size),
     );
   });
-  const colors = new Int32Array(box.pointCount * dof);
-  let next = 0;
-  box.forEach((i, j, k) => {
-    const sum = x[i - box.i0] + y[j - box.j0] + z[k - box.k0];
-    for (let field = 0; field < dof; field++)
-      colors[next++] = Number.isNaN(sum) ? -1 : ((sum | 0) % count) * dof + field;
-  });
+  const lineOf = (shift: number): Int32Array => {
+    const line = new Int32Array(box.dj).fill(-1);
+    for (let i = 0; i < x.length; i++)
+      for (let field = 0; field < dof && x[i] + shift >= 0; field++)
+        line[i * dof + field] = (((x[i] + shift) | 0) % count) * dof + field;
+    return line;
+  };
+  // Few of the lines along x differ.
+  const lines = new Map<number, Int32Array>();
+  const colors = allocate(Int32Array, box.pointCount * dof);
+  for (let k = 0; k < z.length; k++) {
+    for (let j = 0; j < y.length; j++) {
+      const shift = (y[j] + z[k]) % count;
+      if (!lines.has(shift)) lines.set(shift, lineOf(shift));
+      colors.set(lines.get(shift) as Int32Array, j * box.dj + k * box.dk);
+    }
+  }
   return { count: count * dof, colors };
 }

@@ -1,4 +1,5 @@
 import { ResolventError, type Comm } from '@resolvent/core';
+import { gridKernels, type BoxAxis } from '@resolvent/native';
 import { triple, type Axis, type Triple } from './axis.js';
 import { Box } from './box.js';
 
@@ -101,9 +102,11 @@ export class Partition {
 
   /** `pointNumber` for each point of a box. */
   pointNumbers(box: Box): Float64Array {
-    const numbers = new Float64Array(box.pointCount);
-    let next = 0;
-    box.forEach((i, j, k) => (numbers[next++] = this.pointNumber(i, j, k)));
-    return numbers;
+    return gridKernels.pointNumbers(this.axesOf(box));
+  }
+
+  /** A box, as kernels take it. */
+  axesOf({ ranges }: Box): BoxAxis[] {
+    return this.axes.map(({ size, boundary, cuts }, d) => ({ size, boundary, cuts, ...ranges[d] }));
   }
 }
