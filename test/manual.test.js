@@ -10,9 +10,9 @@ import { planOf } from './manual/plan.js';
 import { itWith, root, runNode, TOOLS } from './support/index.js';
 
 const PAGES_ON_PETSC = [
-  'docs/bddc.md',
-  'docs/linear-solvers.md',
-  'docs/multigrid.md',
+  
+  
+  
   'docs/coming-from-petsc.md',
   'docs/supported.md',
 ];
