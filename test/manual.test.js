@@ -9,13 +9,7 @@ import { pages } from './manual/pages.js';
 import { planOf } from './manual/plan.js';
 import { itWith, root, runNode, TOOLS } from './support/index.js';
 
-const PAGES_ON_PETSC = [
-  
-  
-  
-  'docs/coming-from-petsc.md',
-  'docs/supported.md',
-];
+const PAGES_ON_PETSC = ['docs/coming-from-petsc.md', 'docs/supported.md'];
 /** Options of the manual's own plugins, and those whose names are put together at run time. */
 const COMPOSED_OPTIONS = /^-(pc_rowsum_factor|filter_type|pc_fieldsplit_\d_fields)$/;
 
