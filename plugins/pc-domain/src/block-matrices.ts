@@ -1,5 +1,5 @@
-import { widthOf, type Mat } from '@resolvent/core';
-import type { Subdomain } from './subdomain.js';
+import { widthOf, type Mat, type RowArrays } from '@resolvent/core';
+import { concatenate, type Subdomain } from './subdomain.js';
 
 const holdsWholeBlocks = (indices: Float64Array, size: number): boolean =>
   size === 1 ||
@@ -8,6 +8,32 @@ const holdsWholeBlocks = (indices: Float64Array, size: number): boolean =>
       (index, k) => index % size === k % size && (k % size === 0 || index === indices[k - 1] + 1),
     ));
 
+/** Collective. All the rows on every rank, by one all-gather, where fetching them takes messages from each rank. */
+function allRows(matrix: Mat): RowArrays {
+  const { rowPointers, columns, values } = matrix.getRows();
+  const parts = matrix.comm.allgather(concatenate([rowPointers, columns, values])).map((part, rank) => {
+    const { start, end } = matrix.rowLayout.rangeOf(rank);
+    const firstColumn = end - start + 1;
+    const firstValue = firstColumn + part[firstColumn - 1];
+    return {
+      ends: part.subarray(1, firstColumn),
+      columns: part.subarray(firstColumn, firstValue),
+      values: part.subarray(firstValue),
+    };
+  });
+  const pointers = new Int32Array(matrix.rowCount + 1);
+  let row = 0;
+  for (const { ends } of parts) {
+    const before = pointers[row];
+    for (const end of ends) pointers[++row] = before + end;
+  }
+  return {
+    rowPointers: pointers,
+    columns: concatenate(parts.map((part) => part.columns)),
+    values: concatenate(parts.map((part) => part.values)),
+  };
+}
+
 /** The part of a matrix that belongs to each of this rank's subdomains. */
 export class BlockMatrices {
   readonly matrices: readonly Mat[];
@@ -15,13 +41,14 @@ export class BlockMatrices {
   readonly #unshared: readonly Mat[];
   readonly #sharesAny: boolean;
   readonly #areDiagonalBlocks: boolean;
+  readonly #areWhole: boolean;
 
   /** Collective. */
   constructor(
     { comm, context, rowLayout, scalar, symmetric }: Mat,
     private readonly subdomains: readonly Subdomain[],
   ) {
-    const { blockSize, localSize, start, end } = rowLayout;
+    const { blockSize, size, localSize, start, end } = rowLayout;
     this.matrices = subdomains.map(({ comm, indices }) =>
       context.createMat({
         comm,
@@ -38,12 +65,17 @@ export class BlockMatrices {
       indices.length === localSize && !(indices[0] < start || indices[localSize - 1] >= end);
     this.#areDiagonalBlocks =
       !this.#sharesAny && !comm.any(subdomains.length !== 1 || !isOwnRows(subdomains[0]));
+    this.#areWhole =
+      !this.#sharesAny &&
+      !this.#areDiagonalBlocks &&
+      !comm.any(subdomains.length !== 1 || subdomains[0].indices.length < size);
     if (this.#areDiagonalBlocks) this.matrices[0].assemble();
   }
 
   /** Collective. */
   fill(matrix: Mat): readonly Mat[] {
     if (this.#areDiagonalBlocks) return [this.matrices[0].copyDiagonalBlockOf(matrix)];
+    if (this.#areWhole) return [this.matrices[0].setRows(allRows(matrix))];
     const requests = this.subdomains
       .filter(({ comm }) => comm.size === 1)
       .map(({ indices }) => ({ rows: indices }));
