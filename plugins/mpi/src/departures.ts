@@ -1,8 +1,8 @@
-import { LAST_USER_TAG, type Message, type Received } from '@resolvent/core';
+import { LAST_USER_TAG } from '@resolvent/core';
 import { MPI_ANY } from '@resolvent/native';
 import { WATCH_INTERVAL, type Awaited, type Channel } from './channel.js';
+import { Notices } from './notices.js';
 
-const NOTICE_TAG = LAST_USER_TAG + 200;
 const STUCK_TAG = LAST_USER_TAG + 201;
 
 /** How many closed channels a notice covers, beside the open ones. */
@@ -11,22 +11,27 @@ const CLOSED_REMEMBERED = 256;
 /** The milliseconds that messages which a rank sent before it left are given to arrive. */
 const GRACE = 2000;
 
+/** A rank that has left, and the number of collectives that it began, after the identity of each channel. */
+type Notice = readonly [rank: number, collectives: [number, number][]];
+
 interface Departure {
   readonly rank: number;
   readonly heardAt: number;
-  /** The number of collectives that it began, by the identity of the channel. */
   readonly collectives: ReadonlyMap<number, number>;
 }
 
-/** A rank that ends long before the others tells them how far it got, so that none waits for it in vain. */
+/** A rank that ends long before the others lets them know how far it got, so that none waits for it in vain. */
 export class Departures {
+  readonly notices: Notices<Notice>;
   readonly #open = new Set<Channel>();
   readonly #closed: Channel[] = [];
-  readonly #heard = new Map<number, Departure>();
+  readonly #heard: Departure[] = [];
   #lastWatch = 0;
 
   /** `job.control` spans all the ranks. */
-  constructor(private readonly job: { readonly control: Channel }) {}
+  constructor(private readonly job: { readonly control: Channel }) {
+    this.notices = new Notices(job);
+  }
 
   private get control(): Channel {
     return this.job.control;
@@ -42,16 +47,13 @@ export class Departures {
   }
 
   announce(): void {
-    const { control } = this;
-    const counts = [...this.#open, ...this.#closed].flatMap((each) => [each.identity, each.collectives]);
-    const notice = Float64Array.from(counts);
-    for (let rank = 0; rank < control.size; rank++) {
-      if (rank !== control.rank) control.beginSend(notice, rank, NOTICE_TAG);
-    }
+    const channels = [...this.#open, ...this.#closed];
+    this.notices.post([this.control.rank, channels.map((each) => [each.identity, each.collectives])]);
   }
 
-  /** For a rank that has announced its departure: a rank that has answered that it is stuck. */
+  /** For a rank that has come to its end: a rank that has answered its notice that it is stuck. */
   stuckRank(): number | undefined {
+    this.notices.relay();
     return this.control.poll(STUCK_TAG)?.source;
   }
 
@@ -60,24 +62,14 @@ export class Departures {
     const now = performance.now();
     if (now - this.#lastWatch < 1000 * WATCH_INTERVAL) return;
     this.#lastWatch = now;
-    for (let notice; (notice = this.control.poll(NOTICE_TAG));) this.#note(notice);
+    for (const [rank, collectives] of this.notices.news())
+      this.#heard.push({ rank, heardAt: now, collectives: new Map(collectives) });
     const departure = this.#blocking(channel, awaited);
     if (departure) this.control.beginSend(new Uint8Array(0), departure.rank, STUCK_TAG);
   }
 
-  /** Takes the notice of a rank that is known to have sent one: MPI may not end with messages under way. */
-  collect(rank: number): void {
-    if (!this.#heard.has(rank)) this.#note(this.control.receive(rank, NOTICE_TAG));
-  }
-
-  #note({ source: rank, values }: Received<Message>): void {
-    const collectives = new Map<number, number>();
-    for (let k = 0; k < values.length; k += 2) collectives.set(values[k], values[k + 1]);
-    this.#heard.set(rank, { rank, heardAt: performance.now(), collectives });
-  }
-
   #blocking(channel: Channel, awaited: Awaited): Departure | undefined {
-    const members = [...this.#heard.values()].filter(({ rank }) => channel.rankOf(rank) >= 0);
+    const members = this.#heard.filter(({ rank }) => channel.rankOf(rank) >= 0);
     if ('collective' in awaited) {
       return members.find(
         ({ collectives }) => (collectives.get(channel.identity) ?? Infinity) < awaited.collective,

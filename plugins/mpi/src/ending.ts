@@ -4,6 +4,7 @@ import { FAILURE_EVENT } from '@resolvent/core';
 import type { Channel } from './channel.js';
 import type { Departures } from './departures.js';
 import { MpiComm } from './mpi-comm.js';
+import type { SentCounts } from './notices.js';
 
 /** The milliseconds that an ending rank waits for the others before it tells them that it has left. */
 const NOTICE_AFTER = 300;
@@ -16,7 +17,7 @@ const LAST_WORDS = 200;
 interface Account {
   readonly status: number;
   readonly cause?: string;
-  readonly announced: boolean;
+  readonly sent: SentCounts;
   /** For each task that waits, the identity of its channel and the collectives begun on it. */
   readonly tasks: readonly string[];
 }
@@ -72,17 +73,16 @@ export class Ending {
   #end(status: number): void {
     if (!this.control.host.mpi.isRunning()) return this.#reports.forEach(complain);
     try {
-      const announced = this.#awaitOthers(status);
+      this.#awaitOthers(status);
       this.allArrived = true;
-      this.#endTogether(status, announced);
+      this.#endTogether(status);
     } catch (error) {
       this.#uncaught ??= { error };
       this.#abort(status);
     }
   }
 
-  /** Returns whether it had to announce its departure. */
-  #awaitOthers(status: number): boolean {
+  #awaitOthers(status: number): void {
     const { mpi } = this.control.host;
     const arrival = mpi.beginBarrier(this.control.handle);
     const start = performance.now();
@@ -98,7 +98,6 @@ export class Ending {
       // The ranks that still work may need this core.
       sleep(2);
     }
-    return announced;
   }
 
   #abort(status: number, stuck?: number): never {
@@ -108,19 +107,24 @@ export class Ending {
     return this.control.host.mpi.abortJob(status % 256 || 1);
   }
 
-  #endTogether(status: number, announced: boolean): void {
+  #endTogether(status: number): void {
     const comm = new MpiComm(this.control);
     const tasks = this.#tasks
       .filter(({ channel }) => channel.isOpen)
       .sort((a, b) => a.channel.identity - b.channel.identity);
     const keys = tasks.map(({ channel }) => `${channel.identity}:${channel.collectives}`);
-    const own: Account = { status, cause: this.#cause(String), announced, tasks: keys };
+    const own: Account = {
+      status,
+      cause: this.#cause(String),
+      sent: this.departures.notices.sent,
+      tasks: keys,
+    };
     const accounts = comm
       .allgather(Buffer.from(JSON.stringify(own)))
       .map((bytes): Account => JSON.parse(Buffer.from(bytes).toString()));
 
     const others = [...accounts.keys()].filter((rank) => rank !== comm.rank);
-    for (const rank of others) if (accounts[rank].announced) this.departures.collect(rank);
+    this.departures.notices.drain(accounts.map(({ sent }) => sent));
     // Ranks that parted ways, and so differ in their keys, could hang in a task.
     const agreed = tasks.filter(({ channel }, k) =>
       others.every((rank) => channel.rankOf(rank) < 0 || accounts[rank].tasks.includes(keys[k])),

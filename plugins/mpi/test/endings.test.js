@@ -48,6 +48,15 @@ describe('The end of an MPI job', () => {
     });
   }
 
+  itWith('mpi', 'follows from a rank that leaves another waiting, when rank 0 has ended too', () => {
+    const { status, stderr } = run(
+      'const pair = comm.split(comm.rank === 0 ? undefined : 0); if (comm.rank === 2) pair.barrier();',
+      3,
+    );
+    expect(stderr).to.include('Rank 1 of 3 failed: it ended with exit status 0, while rank 2 still waits');
+    expect(status).to.equal(1);
+  });
+
   itWith('mpi', 'waits for ranks that have work left, among themselves too', () => {
     const { status, stdout, stderr } = run(
       `const pair = comm.split(comm.rank === 2 ? undefined : 0);
