@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
-import { readFileSync } from 'node:fs';
 import { isUnderLauncher } from '../comm/world.js';
+import { coresInQuota } from './quota.js';
 
 /** How the kernels of a context may run. */
 export interface Execution {
@@ -10,21 +10,9 @@ export interface Execution {
   readonly vectorWidth: 'baseline' | 'avx2' | 'avx512';
 }
 
-function readWords(path: string): string[] {
-  try {
-    return readFileSync(path, 'utf8').trim().split(/\s+/);
-  } catch {
-    return [];
-  }
-}
-
-/** The cores that a container's CPU quota pays for, under either version of Linux control groups. */
-function coresInQuota(): number {
-  const [quota, period] = ['cpu.max', 'cpu/cpu.cfs_quota_us', 'cpu/cpu.cfs_period_us']
-    .flatMap((name) => readWords(`/sys/fs/cgroup/${name}`))
-    .map(Number);
-  return quota > 0 && period > 0 ? Math.max(1, Math.floor(quota / period)) : Infinity;
-}
+/** Threads beyond the whole cores of a quota would use it up early in each period, and all would be stopped. */
+const countUsableCores = (): number =>
+  Math.max(1, Math.floor(Math.min(availableParallelism(), coresInQuota())));
 
 let usableCores: number | undefined;
 
@@ -32,5 +20,5 @@ let usableCores: number | undefined;
 export function defaultThreads(): number {
   const requested = Number.parseInt(process.env.OMP_NUM_THREADS ?? '');
   if (requested >= 1) return requested;
-  return isUnderLauncher() ? 1 : (usableCores ??= Math.min(availableParallelism(), coresInQuota()));
+  return isUnderLauncher() ? 1 : (usableCores ??= countUsableCores());
 }
