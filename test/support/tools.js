@@ -51,6 +51,7 @@ export const TOOLS = {
   lapack: { packages: ['libopenblas-dev'], isPresent: () => canLink('openblas') },
   gfortran: { packages: ['gfortran'], isPresent: () => succeeds('gfortran', '--version') },
   chromium: { packages: ['chromium'], isPresent: () => succeeds('sh', '-c', 'command -v chromium') },
+  ip: { packages: ['iproute2'], isPresent: () => succeeds('ip', '-Version') },
   mpi: {
     packages: ['libopenmpi-dev', 'openmpi-bin'],
     isPresent: () =>
