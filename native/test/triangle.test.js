@@ -1,4 +1,4 @@
-import { availableVectorWidths, Triangle } from '@resolvent/native';
+import { availableVectorWidths, PackedMatrix, Triangles } from '@resolvent/native';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { checkProperty, expectError } from '../../test/support/index.js';
@@ -14,7 +14,7 @@ function matrixOf(size, columnsOf) {
     const kept = [...new Set(columnsOf(row, random))].filter((column) => column >= 0 && column < size);
     for (const column of kept.sort((a, b) => a - b)) {
       columns.push(column);
-      values.push((random() - 0.7) / kept.length);
+      values.push(column === row ? 2 : random() < 0.1 ? 0 : (random() - 0.7) / kept.length);
     }
     rowPointers.push(columns.length);
   }
@@ -40,26 +40,22 @@ function grid([nx, ny, nz], isCoupled) {
 
 const scattered = (size, reach, most) =>
   matrixOf(size, (row, random) =>
-    Array.from({ length: most * random() }, () => row + Math.round(reach * (2 * random() - 1) ** 3)),
+    Array.from({ length: most * random() }, () => row + Math.round(reach * (2 * random() - 1) ** 3)).concat(
+      row,
+    ),
   );
 
 const CASES = {
   'a 7-point stencil in planes': ['diagonals', () => grid([83, 79, 5], (moves) => moves <= 1)],
-  'a 27-point stencil in planes': ['diagonals', () => grid([67, 63, 4], () => true)],
+  'a 27-point stencil in planes': ['diagonals', () => grid([67, 63, 6], () => true)],
   'a tridiagonal matrix': ['diagonals', () => matrixOf(2501, (row) => [row - 1, row, row + 1])],
-  'distant diagonals alone': ['diagonals', () => matrixOf(30001, (row) => [row - 5000, row + 4, row + 9000])],
-  'a narrow band': ['slices', () => matrixOf(301, (row) => [row - 2, row - 1, row + 1, row + 3])],
-  'a mesh of several windows': ['slices', () => scattered(35000, 900, 12)],
-  'columns beyond 16 bits': ['slices', () => scattered(70001, 140000, 5)],
-  'independent blocks': [
-    'slices',
-    () =>
-      matrixOf(45000, (row, random) =>
-        [1, 2, 3]
-          .map(() => row + Math.round(400 * random() - 200))
-          .filter((column) => column >= 25000 === row >= 25000),
-      ),
+  'distant diagonals alone': [
+    'diagonals',
+    () => matrixOf(30001, (row) => [row - 500, row, row + 4, row + 2100]),
   ],
+  'a narrow band': ['slices', () => matrixOf(301, (row) => [row - 2, row - 1, row, row + 1, row + 3])],
+  'a mesh of several windows': ['slices', () => scattered(13000, 900, 12)],
+  'columns beyond 16 bits': ['slices', () => scattered(70001, 140000, 5)],
   'a dense matrix': ['slices', () => matrixOf(70, () => Array(70).keys())],
 };
 
@@ -93,6 +89,18 @@ function operandsOf(size) {
 
 const dot = (x, y) => x.reduce((sum, value, i) => sum + value * y[i], 0);
 
+/** Without the entries between the diagonal blocks that end at these rows. */
+function blocksOf(matrix, ends) {
+  const { rowPointers, columns } = matrix;
+  const blockOf = (index) => ends.findIndex((end) => index < end);
+  let row = 0;
+  const values = matrix.values.map((value, k) => {
+    while (rowPointers[row + 1] <= k) row++;
+    return blockOf(row) === blockOf(columns[k]) ? value : 0;
+  });
+  return { ...matrix, values };
+}
+
 function plainResults(matrix, side) {
   const [w, b, c] = operandsOf(matrix.rowCount);
   const T = plainTriangle(matrix, side, w);
@@ -109,11 +117,12 @@ function plainResults(matrix, side) {
 }
 
 /** Outputs start as NaN, so that reading an unknown too early shows even where its coefficient is zero. */
-function tunedResults(execution, matrix, side) {
-  const [w, b, c] = operandsOf(matrix.rowCount);
-  const T = new Triangle(execution, matrix, side);
-  T.setValues(matrix);
-  T.setValues(matrix, w);
+function tunedResults(triangles, packed, side) {
+  const [w, b, c] = operandsOf(packed.rowCount);
+  const weights = w.slice();
+  triangles.take(packed);
+  triangles.take(packed, weights, weights);
+  const T = triangles[side];
   const unset = (length = b.length) => new Float64Array(length).fill(NaN);
   const results = [unset(), unset(3), unset(), unset(3), ...[b, c, w, c, c].map((v) => v.slice()), unset()];
   const [x, sums, xT, sumsT, r, z, t, relaxed, added, product] = results;
@@ -129,44 +138,159 @@ function tunedResults(execution, matrix, side) {
 const largestGap = (found, wanted) =>
   wanted.reduce((most, value, i) => Math.max(most, Math.abs(found[i] - value) / (1 + Math.abs(value))), 0);
 
-function expectTwins(matrix) {
-  for (const side of ['lower', 'upper']) {
-    const wanted = plainResults(matrix, side);
-    for (const vectorWidth of availableVectorWidths()) {
-      const [alone, threaded] = [1, 3].map((threads) => tunedResults({ threads, vectorWidth }, matrix, side));
-      wanted.forEach((result, k) => {
-        expect(largestGap(alone[k], result), `${side}, ${vectorWidth}, result ${k}`).to.be.below(1e-12);
-        expect(largestGap(threaded[k], alone[k]), `${side}, threads, result ${k}`).to.equal(0);
-      });
-    }
+/** Compares the results of `tuned` with those wanted, at every width. Threads must change no bit. */
+function expectTwins(name, matrix, ends, wanted, tuned) {
+  for (const vectorWidth of availableVectorWidths()) {
+    const [alone, threaded] = [1, 3].map((threads) => {
+      const execution = { threads, vectorWidth };
+      return tuned(new Triangles(execution, ends), new PackedMatrix(execution, matrix));
+    });
+    wanted.forEach((result, k) => {
+      expect(largestGap(alone[k], result), `${name}, ${vectorWidth}, result ${k}`).to.be.below(1e-12);
+      expect(largestGap(threaded[k], alone[k]), `${name}, threads, result ${k}`).to.equal(0);
+    });
   }
 }
 
-describe('Triangle', () => {
+function expectSweeps(matrix, ends) {
+  for (const side of ['lower', 'upper'])
+    expectTwins(side, matrix, ends, plainResults(blocksOf(matrix, ends), side), (triangles, packed) =>
+      tunedResults(triangles, packed, side),
+    );
+}
+
+/** ILU(0) by the textbook loops, on the given pattern with the values of `valueAt`. Gives L + U, and the inverse pivots. */
+function plainFactors(matrix, valueAt) {
+  const { rowCount, rowPointers, columns } = matrix;
+  const [rows, inversePivots] = [[], new Float64Array(rowCount)];
+  for (let i = 0; i < rowCount; i++) {
+    const row = (rows[i] = new Map());
+    for (const j of columns.subarray(rowPointers[i], rowPointers[i + 1])) row.set(j, valueAt(i, j));
+    for (const k of row.keys()) {
+      if (k >= i) break;
+      row.set(k, row.get(k) * inversePivots[k]);
+      for (const [j, u] of rows[k]) if (j > k && row.has(j)) row.set(j, row.get(j) - row.get(k) * u);
+    }
+    inversePivots[i] = 1 / row.get(i);
+  }
+  return [{ ...matrix, values: Float64Array.from(rows.flatMap((row) => [...row.values()])) }, inversePivots];
+}
+
+function expectFactors(matrix, ends, isSymmetric) {
+  const { rowPointers, columns, values } = blocksOf(matrix, ends);
+  const stored = (i, j) => values[columns.indexOf(j, rowPointers[i])];
+  const [factors, pivots] = plainFactors(matrix, (i, j) =>
+    isSymmetric && j < i ? stored(j, i) : stored(i, j),
+  );
+  const [b] = operandsOf(matrix.rowCount);
+  const [L, U] = [
+    plainTriangle(
+      factors,
+      'lower',
+      b.map(() => 1),
+    ),
+    plainTriangle(factors, 'upper', pivots),
+  ];
+  const wanted = [pivots, L.solve(b), U.solve(b), L.solveTransposed(b), U.solveTransposed(b)];
+  expectTwins(isSymmetric ? 'ICC' : 'ILU', matrix, ends, wanted, (triangles, packed) => {
+    const [found, ...x] = wanted.map(() => new Float64Array(b.length).fill(NaN));
+    expect(triangles.factor(packed, isSymmetric, { zero: 0 }, found).failedRow).to.equal(-1);
+    expect(largestGap(packed.toCsr().values, matrix.values), 'the matrix itself').to.equal(0);
+    // The factors must outlast any change to the matrix.
+    packed.zero();
+    const { lower, upper } = triangles;
+    [lower, upper].forEach((T, k) => [T.solve(1, b, x[k]), T.solveTransposed(1, b, x[k + 2])]);
+    return [found, ...x];
+  });
+}
+
+function withSymmetricPattern({ rowCount, rowPointers, columns }) {
+  const rows = Array.from({ length: rowCount }, (_, i) => [
+    ...columns.subarray(rowPointers[i], rowPointers[i + 1]),
+  ]);
+  for (let i = 0; i < rowCount; i++)
+    for (const j of columns.subarray(rowPointers[i], rowPointers[i + 1])) rows[j].push(i);
+  return matrixOf(rowCount, (row) => rows[row]);
+}
+
+describe('Triangles', () => {
   const execution = { threads: 1, vectorWidth: 'baseline' };
 
+  function trianglesOf(matrix) {
+    const triangles = new Triangles(execution, [matrix.rowCount]);
+    triangles.take(new PackedMatrix(execution, matrix));
+    return triangles;
+  }
+
   for (const [name, [storage, make]] of Object.entries(CASES)) {
-    it(`sweeps ${name} as the plain loops do, at every width and on any threads`, () => {
+    it(`sweep and factor ${name} as the plain loops do, at every width and on any threads`, () => {
       const matrix = make();
-      for (const side of ['lower', 'upper'])
-        expect(new Triangle(execution, matrix, side).storage).to.equal(storage);
-      expectTwins(matrix);
+      const size = matrix.rowCount;
+      expect(trianglesOf(matrix).storage).to.equal(storage);
+      expectSweeps(matrix, [size]);
+      expectFactors(matrix, [size], false);
+      if (size < 35000) expectFactors(withSymmetricPattern(matrix), [Math.floor(0.6 * size), size], true);
     });
   }
 
-  it('sweeps any small pattern', () => {
+  it('sweep and factor any small pattern, in any blocks', () => {
     const offsets = fc.array(fc.integer({ min: -12, max: 12 }), { maxLength: 5 });
-    const property = fc.property(fc.nat(60), offsets, fc.constantFrom(0, 0.1, 0.6), (size, moves, holes) =>
-      expectTwins(
-        matrixOf(size, (row, random) => moves.filter(() => random() >= holes).map((move) => row + move)),
-      ),
-    );
+    const [holes, cuts] = [fc.constantFrom(0, 0.1, 0.6), fc.array(fc.nat(90), { maxLength: 2 })];
+    const property = fc.property(fc.nat(90), offsets, holes, cuts, (size, moves, missing, rows) => {
+      const matrix = matrixOf(size, (row, random) =>
+        [0, ...moves.filter(() => random() >= missing)].map((move) => row + move),
+      );
+      const ends = [...rows.filter((row) => row <= size).sort((a, b) => a - b), size];
+      expectSweeps(matrix, ends);
+      expectFactors(matrix, ends, false);
+      expectFactors(withSymmetricPattern(matrix), ends, true);
+    });
     checkProperty(property, 150);
   });
 
-  it('refuses arrays and matrices of another size', () => {
+  it('leave out zeros, and take them in when they are zeros no longer', () => {
+    const full = scattered(5000, 90, 12);
+    const thin = { ...full, values: full.values.map((value, k) => (k % 2) * value) };
+    const triangles = trianglesOf(thin);
+    const [b, x] = operandsOf(5000);
+    const count = triangles.lower.entryCount;
+    for (const matrix of [full, thin]) {
+      triangles.take(new PackedMatrix(execution, matrix));
+      triangles.lower.solve(1, b, x);
+      expect(
+        largestGap(
+          x,
+          plainTriangle(
+            matrix,
+            'lower',
+            b.map(() => 1),
+          ).solve(b),
+        ),
+      ).to.be.below(1e-12);
+      expect(triangles.lower.entryCount / count).to.be.closeTo(matrix === full ? 2 : 1, 0.1);
+    }
+  });
+
+  it('report a missing diagonal entry, and a pattern that is not symmetric', () => {
+    const factor = (columnsOf, isSymmetric) =>
+      new Triangles(execution, [99]).factor(
+        new PackedMatrix(execution, matrixOf(99, columnsOf)),
+        isSymmetric,
+        { zero: 0 },
+        new Float64Array(99),
+      );
+    for (const step of [1, 2])
+      expect(factor((row) => [row - step, row === 40 ? -1 : row, row + step], false)).to.eql({
+        failedRow: 40,
+        pivot: 0,
+      });
+    expect(factor((row) => [row, row + 2], true).failedRow).to.equal(0);
+  });
+
+  it('refuse arrays and matrices of another size', () => {
     for (const matrix of [grid([9, 9, 1], (moves) => moves <= 1), scattered(81, 30, 6)]) {
-      const T = new Triangle(execution, matrix, 'upper');
+      const T = trianglesOf(matrix).upper;
+      const packed = new PackedMatrix(execution, matrix);
       const [x, short] = [new Float64Array(81), new Float64Array(80)];
       const misuses = [
         () => T.solve(1, short, short),
@@ -176,9 +300,10 @@ describe('Triangle', () => {
         () => T.relax(x, x, 1, short, x),
         () => T.solveAdd(x, x, 1, x, short),
         () => T.mult(short, x),
-        () => T.setValues(matrix, short),
-        () => T.setValues(scattered(80, 30, 6)),
-        () => new Triangle(execution, { ...matrix, columnCount: 82 }, 'lower'),
+        () => trianglesOf(matrix).factor(packed, false, { zero: 0 }, short),
+        () => trianglesOf(matrix).take(new PackedMatrix(execution, scattered(80, 30, 6))),
+        () => new Triangles(execution, [90, 81]).take(packed),
+        () => trianglesOf({ ...matrix, columnCount: 82 }),
       ];
       for (const misuse of misuses) expectError(misuse, 'INVALID_ARGUMENT');
     }

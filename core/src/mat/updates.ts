@@ -127,6 +127,12 @@ export abstract class MatUpdates extends MatQueries {
     return this.axpby(1, X, 0);
   }
 
+  /** @experimental This rank's diagonal block in the type's own form, if it has one, for kernels. Not collective. */
+  shareDiagonalBlock(): unknown {
+    this.assertAssembled();
+    return this.operations.shareDiagonalBlock?.();
+  }
+
   /** @experimental Becomes this rank's diagonal block of A. If it is assembled, it may share A's memory until either changes. */
   copyDiagonalBlockOf(this: Mat, A: Mat): Mat {
     assertMat(A, 'The source');
@@ -141,7 +147,7 @@ export abstract class MatUpdates extends MatQueries {
         'SIZE_MISMATCH',
         `A diagonal block needs a matrix of ${rowLayout.localSize} x ${columnLayout.localSize} on one rank.`,
       );
-    const shared = this.isAssembled ? A.operations.shareDiagonalBlock?.() : undefined;
+    const shared = this.isAssembled ? A.shareDiagonalBlock() : undefined;
     const isTaken = shared !== undefined && this.capability('assembly').tryTake?.(shared);
     return isTaken ? this.assemble() : this.setRows(A.getDiagonalBlock());
   }

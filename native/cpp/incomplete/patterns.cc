@@ -53,25 +53,37 @@ void levelPattern(Csr matrix, int32_t levels, bool addDiagonal, double growth, R
 }
 RESOLVENT_KERNEL(levelPattern);
 
-// Copies the upper triangle onto the lower. Returns false, with the lower one spoilt, unless their patterns
-// are each other's mirror images and the whole diagonal is stored.
-bool mirrorUpperInPlace(Csr matrix) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
-  double* values = const_cast<double*>(matrix.values.data());
-  std::vector<int32_t> next(matrix.rowPointers.begin(), matrix.rowPointers.end());
-  const auto isNext = [&](int32_t row, int32_t column) {
-    return next[row] < matrix.end(row) && matrix.columns[next[row]] == column;
-  };
+// Sets the values of `spread` to those of the matrix, where both have an entry.
+void spreadOnPattern(Csr matrix, Csr spread) {
+  require(matrix.rowCount == spread.rowCount, "the matrix and the pattern must be of one size");
+  auto* values = const_cast<double*>(spread.values.data());
   for (int32_t row = 0; row < matrix.rowCount; row++) {
-    if (!isNext(row, row)) return false;
-    for (int32_t k = next[row] + 1; k < matrix.end(row); k++) {
-      if (!isNext(matrix.columns[k], row)) return false;
-      values[next[matrix.columns[k]]++] = values[k];
+    for (int32_t k = matrix.begin(row), m = spread.begin(row); k < matrix.end(row); k++) {
+      while (m < spread.end(row) && spread.columns[m] < matrix.columns[k]) m++;
+      if (m < spread.end(row) && spread.columns[m] == matrix.columns[k]) values[m] = matrix.values[k];
     }
   }
-  return true;
 }
-RESOLVENT_KERNEL(mirrorUpperInPlace);
+RESOLVENT_KERNEL(spreadOnPattern);
+
+// Moves to the front the entries within the diagonal blocks that `ends` bound, and makes the pointers theirs.
+void keepDiagonalBlocks(Csr matrix, In<int32_t> ends) {
+  require(std::ranges::is_sorted(ends) && !ends.empty() && ends.back() == matrix.rowCount,
+          "the blocks must end in order, the last with the matrix");
+  auto *pointers = const_cast<int32_t*>(matrix.rowPointers.data()),
+       *columns = const_cast<int32_t*>(matrix.columns.data());
+  auto* values = const_cast<double*>(matrix.values.data());
+  int32_t row = 0, k = 0, kept = 0;
+  for (const int32_t last : ends) {
+    for (const int32_t first = row; row < last; pointers[++row] = kept) {
+      for (const int32_t end = std::min<size_t>(pointers[row + 1], matrix.values.size()); k < end; k++) {
+        columns[kept] = columns[k], values[kept] = values[k];
+        kept += columns[k] >= first && columns[k] < last;
+      }
+    }
+  }
+}
+RESOLVENT_KERNEL(keepDiagonalBlocks);
 
 // The symmetric matrix that has the same upper triangle, with its whole diagonal stored.
 void mirrorUpper(Csr matrix, Result result) {

@@ -41,6 +41,22 @@ struct Argument<PivotRule> {
   }
 };
 
+template <>
+inline constexpr bool kIsLight<PivotRule> = true;
+
+struct FailedPivot {
+  int32_t row = -1;
+  double pivot = 0;
+};
+
+// Sets the row and the pivot of the first block that failed.
+inline void reportFirst(In<FailedPivot> failures, Out<double> failure) {
+  require(failure.size() == 2, "a failure is two numbers");
+  const auto first = std::ranges::find_if(failures, [](FailedPivot failed) { return failed.row >= 0; });
+  const auto [row, pivot] = first == failures.end() ? FailedPivot{} : *first;
+  failure[0] = row, failure[1] = pivot;
+}
+
 // A row of -1 means that all pivots were good.
 inline void reportPivot(Result result, int32_t row, double pivot) {
   result.number("failedRow", row);

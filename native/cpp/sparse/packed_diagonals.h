@@ -100,6 +100,12 @@ class Diagonals : public Storage {
             .strays = strays};
   }
 
+  bool hasStrays() const { return header_->strays > 0; }
+  // By ascending offset. After `prepareProducts`, a shift may be that of another diagonal with equal values.
+  In<Term> terms() const { return {forward_, count_}; }
+  int32_t placeOf(size_t d, int32_t i) const { return d * header_->stride + i; }
+  bool hasEntry(size_t d, int32_t i) const { return masks_[i * maskBytes(count_) + d / 8] >> d % 8 & 1; }
+
   // There may be more diagonals than streams that the CPU follows by itself.
   void readAhead(const double* values, int32_t row) const {
     if (row % 8 != 0) return;

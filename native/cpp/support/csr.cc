@@ -36,16 +36,4 @@ void Csr::validatePattern() const {
   require(falls == 0 && isWithin, "the columns of each row must ascend, within the matrix");
 }
 
-std::vector<int32_t> Csr::independentRuns(int32_t fewestRows) const {
-  std::vector<int32_t> cuts{0};
-  for (int32_t row = 0, reach = -1; row < rowCount; row++) {
-    if (reach < row && row - cuts.back() >= fewestRows) cuts.push_back(row);
-    if (begin(row) == end(row)) continue;
-    while (cuts.back() > columns[begin(row)]) cuts.pop_back();
-    reach = std::max(reach, columns[end(row) - 1]);
-  }
-  cuts.push_back(rowCount);
-  return cuts;
-}
-
 }  // namespace resolvent

@@ -20,10 +20,6 @@ struct Csr {
   void validate() const;
   // The same, whatever the length of the values.
   void validatePattern() const;
-
-  // The ends of the runs of rows into which a square matrix falls apart, with 0 in front. No entry leads from
-  // one run to another. Runs are joined until they have `fewestRows`.
-  std::vector<int32_t> independentRuns(int32_t fewestRows) const;
 };
 
 }  // namespace resolvent

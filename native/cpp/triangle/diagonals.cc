@@ -7,154 +7,167 @@
 namespace resolvent::triangle {
 namespace {
 
-// Diagonals are faster than slices until they hold this many values for each entry.
-constexpr double kMostPadding = 1.7;
-// A plane starts at a row that depends on none of this many rows before it, and has at least as many.
-constexpr int32_t kPlaneRows = 2048;
+constexpr ptrdiff_t kValuesAhead = 128;
 
-// The place of an offset in a list, or the list's length. Rows mostly meet them in order, so it tries
-// `guess`.
-int32_t findOffset(const int32_t* offsets, int32_t count, int32_t offset, int32_t guess) {
-  if (guess < count && offsets[guess] == offset) return guess;
-  return std::find(offsets, offsets + count, offset) - offsets;
+enum class Weighting { kNone, kRows, kColumns };
+
+// Row i of a window has the terms values[k][i] * x[i + offsets[k]], and chain[i] times the unknown just
+// before.
+struct Terms {
+  ptrdiff_t count = 0, offsets[Diagonals::kMost];
+  const double *values[Diagonals::kMost], *chain = nullptr;
+};
+
+// Each lane takes the one that is `kBy` below it, or else that of `fill`.
+template <int Lanes, int kBy>
+Pack<Lanes> shifted(Pack<Lanes> pack, Pack<Lanes> fill) {
+  return [=]<int... Lane>(std::integer_sequence<int, Lane...>) {
+#ifdef __clang__
+    return __builtin_shufflevector(pack, fill,
+                                   (Lane - kBy >= 0 && Lane - kBy < Lanes ? Lane - kBy : Lanes + Lane)...);
+#else
+    using Choice = decltype(pack < fill);
+    return __builtin_shuffle(pack, fill,
+                             Choice{(Lane - kBy >= 0 && Lane - kBy < Lanes ? Lane - kBy : Lanes + Lane)...});
+#endif
+  }(std::make_integer_sequence<int, Lanes>{});
+}
+
+// Solves y[i] = sum[i] + factor[i] * y[i - kStep] within a pack, by recursive doubling (Stone, 1973). Only
+// the last step waits for the pack before, where a plain recurrence would wait at every row.
+template <int Lanes, int kStep, int kSpan = 1>
+Pack<Lanes> recur(Pack<Lanes> sum, Pack<Lanes> factor, double last) {
+  if constexpr (kSpan >= Lanes) {
+    return sum + factor * last;
+  } else {
+    constexpr Pack<Lanes> kZeros{};
+    return recur<Lanes, kStep, 2 * kSpan>(sum + factor * shifted<Lanes, kStep * kSpan>(sum, kZeros),
+                                          factor * shifted<Lanes, kStep * kSpan>(factor, kZeros + 1), last);
+  }
+}
+
+template <int kStep, Weighting kWeighting>
+struct Rows {
+  const Terms& terms;
+  const In<const double*> operands;
+  const double *const weights, *const x;
+  double* const y;
+  double last = 0;
+
+  template <int Lanes>
+  void sweep(ptrdiff_t begin, ptrdiff_t end) {
+    if (terms.chain) last = y[kStep > 0 ? begin - 1 : end];
+    const auto take = [&](int rows) { return kStep > 0 ? (begin += rows) - rows : end -= rows; };
+    while (end - begin >= Lanes) sweepPack<Lanes>(take(Lanes));
+    while (end > begin) sweepPack<1>(take(1));
+  }
+
+  template <int Lanes>
+  Pack<Lanes> weighed(Weighting when, Pack<Lanes> pack, ptrdiff_t i) const {
+    return kWeighting == when ? pack * load<Lanes>(weights + i) : pack;
+  }
+
+  template <int Lanes>
+  void sweepPack(ptrdiff_t i) {
+    for (const double* operand : operands) prefetch(operand + i, kStep * Diagonals::kWindowRows);
+    if (kWeighting != Weighting::kNone) prefetch(weights + i, kStep * Diagonals::kWindowRows);
+    Pack<Lanes> sum{};
+    for (ptrdiff_t k = 0; k < terms.count; k++) {
+      const ptrdiff_t j = i + terms.offsets[k];
+      prefetch(terms.values[k] + i, kStep * kValuesAhead);
+      sum += weighed<Lanes>(Weighting::kColumns, load<Lanes>(terms.values[k] + i), j) * load<Lanes>(x + j);
+    }
+    sum = load<Lanes>(y + i) - weighed<Lanes>(Weighting::kRows, sum, i);
+    if (terms.chain) {
+      prefetch(terms.chain + i, kStep * kValuesAhead);
+      const Pack<Lanes> entries = weighed<Lanes>(Weighting::kRows, load<Lanes>(terms.chain + i), i);
+      sum = recur<Lanes, kStep>(sum, -weighed<Lanes>(Weighting::kColumns, entries, i - kStep), last);
+      if constexpr (Lanes == 1)
+        last = sum;
+      else
+        last = sum[kStep > 0 ? Lanes - 1 : 0];
+    }
+    store<Lanes>(y + i, sum);
+  }
+};
+
+template <int kStep, Weighting kWeighting>
+void sweepRows(const Sweep& sweep, Execution execution, const Terms& terms, ptrdiff_t begin, ptrdiff_t end) {
+  vectorized(execution, [&](auto lanes) {
+    Rows<kStep, kWeighting>{terms, sweep.operands, sweep.weights.data(), sweep.x, sweep.y.data()}
+        .template sweep<lanes>(begin, end);
+  });
+}
+
+template <int kStep>
+auto sweepOf(Weighting weighting) {
+  if (weighting == Weighting::kNone) return sweepRows<kStep, Weighting::kNone>;
+  return weighting == Weighting::kRows ? sweepRows<kStep, Weighting::kRows>
+                                       : sweepRows<kStep, Weighting::kColumns>;
 }
 
 }  // namespace
 
-Diagonals::Plan::Plan(const Side& side) {
-  header_.shape = {true, side.isUpper, side.matrix.rowCount};
-  suits_ = findDiagonals(side) && 1.0 * header_.count * header_.shape.size <= kMostPadding * entryCount_;
+void Diagonals::run(const Sweep& sweep) const {
+  require(sweep.action != Action::kSolveTransposed, "the transpose of diagonals is a triangle of its own");
+  const int threads = threadsFor(sweep.execution, sweep.y.size_bytes() * (header_.count + 2));
+  const auto sweepWindows = [&](size_t first, size_t last) {
+    for (size_t w = first; w < last; w++) sweepWindow(sweep, w);
+  };
+  if (threads == 1) return sweepWindows(0, windows_.size());
+  if (sweep.action == Action::kSubtract) return parallelRanges(threads, windows_.size(), 1, sweepWindows);
+  if (windows_.back().block == 0) return pipeline(threads, sweep);
+  forBlocks(threads, header_.shape.isUpper, windows_, sweepWindows);
 }
 
-bool Diagonals::Plan::findDiagonals(const Side& side) {
-  auto& [shape, count, offsets, windowCounts] = header_;
-  bool fits = true;
-  diagonalsOfRow_.reserve(shape.size);
-  // From the last row of a substitution, whose entries are the likeliest to list the diagonals in order.
-  for (int32_t turn = shape.size - 1; turn >= 0 && fits; turn--) {
-    const int32_t row = side.rowAt(turn);
-    uint32_t found = 0;
-    int32_t d = -1;
-    side.forEntries(row, [&](int32_t column, int32_t) {
-      const int32_t distance = std::abs(column - row);
-      d = findOffset(offsets, count, column - row, d + 1);
-      if (d == count) {
-        fits &= count < kMost && (distance == 1 || distance >= kWidestPack);
-        if (!fits) return;
-        offsets[count++] = column - row;
-      }
-      found |= 1u << d;
-      entryCount_++;
-    });
-    diagonalsOfRow_.push_back(found);
-  }
-  if (!side.isUpper) std::ranges::reverse(diagonalsOfRow_);
-  return fits;
-}
-
-template <class DiagonalsOf>
-int32_t Diagonals::Plan::addWindows(bool descending, const DiagonalsOf& diagonalsOf) {
-  const int32_t size = header_.shape.size, countBefore = windows_.size();
-  uint32_t near = 0;
-  for (int d = 0; d < header_.count; d++) near |= uint32_t{std::abs(header_.offsets[d]) < kPlaneRows} << d;
-  for (int32_t turn = 0, planeStart = 0; turn < size;) {
-    const auto diagonalsAt = [&](int32_t at) { return diagonalsOf(descending ? size - 1 - at : at); };
-    const auto startsPlane = [&](uint32_t diagonals) {
-      return turn == 0 || (turn - planeStart >= kPlaneRows && !(diagonals & near));
-    };
-    Window window{turn, 0, diagonalsAt(turn), startsPlane(diagonalsAt(turn))};
-    if (window.startsPlane)
-      planeStart = turn;
-    else
-      window.diagonals |= windows_.back().diagonals;
-    for (turn++; turn < size && turn - window.begin < kWindowRows; turn++) {
-      const uint32_t diagonals = diagonalsAt(turn);
-      if ((diagonals & ~window.diagonals) || (startsPlane(diagonals) && (window.diagonals & near))) break;
-    }
-    window.end = turn;
-    if (descending) window = {size - window.end, size - window.begin, window.diagonals, window.startsPlane};
-    windows_.push_back(window);
-  }
-  return windows_.size() - countBefore;
-}
-
-void Diagonals::Plan::write(Result result) {
-  const bool isUpper = header_.shape.isUpper;
-  header_.windowCounts[0] = addWindows(isUpper, [&](int32_t row) { return diagonalsOfRow_[row]; });
-  header_.windowCounts[1] = addWindows(!isUpper, [&](int32_t column) {
-    uint32_t diagonals = 0;
-    for (int d = 0; d < header_.count; d++) {
-      const size_t row = static_cast<ptrdiff_t>(column) - header_.offsets[d];
-      if (row < diagonalsOfRow_.size()) diagonals |= diagonalsOfRow_[row] & 1u << d;
-    }
-    return diagonals;
-  });
-  writeIndex(result, 0, std::span(&header_, 1), windows_);
-  result.number("entryCount", entryCount_);
-  result.number("valueCount", header_.count * header_.stride());
-  result.string("storage", "diagonals");
-}
-
-void Diagonals::setValues(Execution execution, const Side& side, In<double> weights, double* values) const {
-  const size_t stride = header_.stride();
-  const int threads = threadsFor(execution, side.matrix.values.size_bytes());
-  parallelRanges(threads, header_.shape.size, 8, [&](int32_t first, int32_t last) {
-    for (int32_t row = first; row < last; row++) {
-      const double weight = weights.empty() ? 1 : weights[row];
-      int32_t d = -1;
-      side.forEntries(row, [&](int32_t column, int32_t place) {
-        d = findOffset(header_.offsets, header_.count, column - row, d + 1);
-        require(d < header_.count, "the matrix has another pattern");
-        values[d * stride + row] = weight * side.matrix.values[place];
-      });
-    }
-  });
-}
-
-Diagonals::Terms Diagonals::termsOf(const Window& window, Action action, const double* values) const {
-  const bool transposed = action == Action::kSolveTransposed;
+void Diagonals::sweepWindow(const Sweep& sweep, size_t w) const {
+  const Window& window = windows_[w];
+  Execution execution = sweep.execution;
   Terms terms;
   for (int d = 0; d < header_.count; d++) {
     if (!(window.diagonals >> d & 1)) continue;
-    const ptrdiff_t offset = transposed ? -header_.offsets[d] : header_.offsets[d];
-    const double* diagonal = values + d * header_.stride() + (transposed ? offset : 0);
-    if (std::abs(offset) == 1 && action != Action::kSubtract) {
+    const int32_t distance = std::abs(header_.offsets[d]);
+    const double* diagonal = sweep.values + header_.shifts[d];
+    if (distance == 1 && sweep.action == Action::kSolve) {
       terms.chain = diagonal;
-    } else {
-      terms.offsets[terms.count] = offset;
-      terms.values[terms.count++] = diagonal;
+      continue;
     }
+    if (distance < 2 * kNearest) execution.width = std::min(execution.width, VectorWidth::kAvx2);
+    terms.offsets[terms.count] = header_.offsets[d];
+    terms.values[terms.count++] = diagonal;
   }
-  return terms;
+  const Weighting weighting = sweep.weights.empty()   ? Weighting::kNone
+                              : header_.weighsColumns ? Weighting::kColumns
+                                                      : Weighting::kRows;
+  const auto subtract = header_.shape.isUpper ? sweepOf<-1>(weighting) : sweepOf<1>(weighting);
+  sweep.start(window.begin, window.end);
+  subtract(sweep, execution, terms, window.begin, window.end);
+  sweep.finish(w, window.begin, window.end);
 }
 
-void Diagonals::pipeline(int threads, Action action, const std::function<void(size_t)>& body) const {
-  const In<Window> windows = windowsFor(action);
+void Diagonals::pipeline(int threads, const Sweep& sweep) const {
   std::vector<size_t> planes;
-  for (size_t w = 0; threads > 1 && w < windows.size(); w++) {
-    if (windows[w].startsPlane) planes.push_back(w);
+  for (size_t w = 0; w < windows_.size(); w++) {
+    if (windows_[w].startsPlane) planes.push_back(w);
   }
-  // A thread follows about two windows behind the one before it.
-  const size_t room = planes.empty() ? 1 : header_.shape.size / planes.size() / (2 * kWindowRows);
-  threads = std::min<size_t>({static_cast<size_t>(threads), planes.size(), room});
-  if (threads <= 1) {
-    for (size_t w = 0; w < windows.size(); w++) body(w);
-    return;
-  }
-  planes.push_back(windows.size());
+  // A thread follows a few windows behind the one before it.
+  const size_t room = header_.shape.size / planes.size() / (4 * kWindowRows);
+  threads = std::clamp<size_t>(std::min(planes.size(), room), 1, threads);
+  planes.push_back(windows_.size());
 
-  const bool descending = windows[0].begin > 0;
-  std::vector<std::atomic<bool>> isDone(windows.size());
+  const bool descending = header_.shape.isUpper;
+  std::vector<std::atomic<bool>> isDone(windows_.size());
   const auto windowOf = [&](int32_t row) -> size_t {
     const auto isBefore = [=](const Window& w) { return descending ? w.begin > row : w.end <= row; };
-    return std::ranges::partition_point(windows, isBefore) - windows.begin();
+    return std::ranges::partition_point(windows_, isBefore) - windows_.begin();
   };
   const auto awaitSources = [&](const Window& window, size_t planeStart) {
+    const int32_t first = descending ? window.end - 1 : window.begin;
+    const int32_t last = descending ? window.begin : window.end - 1;
+    const int32_t planeRow = descending ? windows_[planeStart].end - 1 : windows_[planeStart].begin;
     for (int d = 0; d < header_.count; d++) {
-      if (!(window.diagonals >> d & 1)) continue;
-      const int32_t offset = descending ? std::abs(header_.offsets[d]) : -std::abs(header_.offsets[d]);
-      const int32_t first = descending ? window.end - 1 : window.begin;
-      const int32_t last = descending ? window.begin : window.end - 1;
+      const int32_t offset = header_.offsets[d];
+      if (!(window.diagonals >> d & 1) || std::abs(offset) <= std::abs(first - planeRow)) continue;
       const size_t end = std::min(planeStart, windowOf(last + offset) + 1);
       for (size_t source = windowOf(first + offset); source < end; source++) {
         for (int spins = 0; !isDone[source].load(std::memory_order_acquire); spins++) {
@@ -164,14 +177,11 @@ void Diagonals::pipeline(int threads, Action action, const std::function<void(si
     }
   };
   // Planes are claimed in order, so the earliest unfinished one always has a thread that need not wait.
-  std::atomic<size_t> nextPlane = 0;
-  parallelParts(threads, [&](int) {
-    for (size_t plane; (plane = nextPlane++) + 1 < planes.size();) {
-      for (size_t w = planes[plane]; w < planes[plane + 1]; w++) {
-        awaitSources(windows[w], planes[plane]);
-        body(w);
-        isDone[w].store(true, std::memory_order_release);
-      }
+  parallelTasks(threads, planes.size() - 1, [&](size_t plane) {
+    for (size_t w = planes[plane]; w < planes[plane + 1]; w++) {
+      if (threads > 1) awaitSources(windows_[w], planes[plane]);
+      sweepWindow(sweep, w);
+      isDone[w].store(true, std::memory_order_release);
     }
   });
 }

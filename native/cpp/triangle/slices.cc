@@ -5,15 +5,17 @@
 namespace resolvent::triangle {
 namespace {
 
-template <int Lanes, int kHeight, class Index>
-void gatherSlice(ptrdiff_t steps, const Index* rows, const double* values, ptrdiff_t ahead, const double* x,
-                 double* y) {
+constexpr int kHeight = Slices::kHeight;
+constexpr ptrdiff_t kValuesAhead = 512;
+
+template <int Lanes, class Index>
+void gatherSlice(ptrdiff_t steps, const Index* rows, const double* values, const double* x, double* y) {
   constexpr int kPacks = kHeight / Lanes;
   Pack<Lanes> sums[kPacks];
 #pragma GCC unroll 2
   for (int p = 0; p < kPacks; p++) sums[p] = gather<Lanes>(y, rows + p * Lanes);
   for (ptrdiff_t at = 0; at < steps * kHeight; at += kHeight) {
-    prefetch(values + at, ahead);
+    prefetch(values + at, kValuesAhead);
 #pragma GCC unroll 2
     for (int p = 0; p < kPacks; p++)
       sums[p] -= load<Lanes>(values + at + p * Lanes) * gather<Lanes>(x, rows + kHeight + at + p * Lanes);
@@ -25,13 +27,12 @@ void gatherSlice(ptrdiff_t steps, const Index* rows, const double* values, ptrdi
 
 // The nearest columns come last, and alone, since their unknowns may be the last to arrive.
 template <int Lanes, class Index>
-void gatherRow(ptrdiff_t length, const Index* row, const double* values, ptrdiff_t ahead, const double* x,
-               double* y) {
+void gatherRow(ptrdiff_t length, const Index* row, const double* values, const double* x, double* y) {
   const Index* columns = row + 1;
   Pack<Lanes> sums{};
   ptrdiff_t k = 0;
   for (; k + 2 * Lanes <= length; k += Lanes) {
-    prefetch(values + k, ahead);
+    prefetch(values + k, kValuesAhead);
     sums += load<Lanes>(values + k) * gather<Lanes>(x, columns + k);
   }
   double unknown = k == 0 ? y[*row] : y[*row] - sumLanes<Lanes>(sums);
@@ -41,47 +42,68 @@ void gatherRow(ptrdiff_t length, const Index* row, const double* values, ptrdiff
 
 }  // namespace
 
-std::vector<size_t> Slices::runsOfWindows(bool isProduct) const {
-  std::vector<size_t> runs;
-  for (size_t w = 0; w < windows_.size(); w++) {
-    if (isProduct || windows_[w].startsRun) runs.push_back(w);
-  }
-  runs.push_back(windows_.size());
-  return runs;
+void Slices::run(const Sweep& sweep) const {
+  const auto gatherWindows = [&](size_t first, size_t last) {
+    for (size_t w = first; w < last; w++) {
+      sweep.start(windows_[w].begin, windows_[w].end);
+      gather(sweep, windows_[w]);
+      sweep.finish(w, windows_[w].begin, windows_[w].end);
+    }
+  };
+  const auto scatterWindows = [&](size_t first, size_t last) {
+    for (size_t w = first; w < last; w++) sweep.start(windows_[w].begin, windows_[w].end);
+    for (size_t w = last; w-- > first;) {
+      scatter(sweep, windows_[w]);
+      sweep.finish(w, windows_[w].begin, windows_[w].end);
+    }
+  };
+  const int threads = threadsFor(sweep.execution, 3 * sweep.y.size_bytes());
+  if (sweep.action == Action::kSubtract) return parallelRanges(threads, windows_.size(), 1, gatherWindows);
+  if (sweep.action == Action::kSolve) return forBlocks(threads, isUpper_, windows_, gatherWindows);
+  forBlocks(threads, isUpper_, windows_, scatterWindows);
 }
 
-void Slices::gather(Execution execution, const Window& window, const double* values, const double* x,
-                    double* y) const {
-  vectorized(execution, [=, this](auto lanes) {
+void Slices::gather(const Sweep& sweep, const Window& window) const {
+  vectorized(sweep.execution, [&](auto lanes) {
     constexpr int kLanes = std::min<int>(lanes, kHeight);
-    for (const Slice& slice : In<Slice>(slices_ + window.firstSlice, slices_ + window.endSlice)) {
-      withIndices(slice, [&](const auto* indices, int32_t origin) {
-        const double* entries = values + slice.firstValue;
+    const In<const double*> operands = sweep.operands;
+    const double* x = sweep.x + window.origin;
+    double* y = sweep.y.data() + window.origin;
+    const ptrdiff_t count = window.sliceCount, nextWindow = window.begin + (isUpper_ ? -1 : 1) * kWindowRows;
+    window.withPiece(sweep.values, [=](const double* values, const Slice* slices, const auto* indices) {
+      for (ptrdiff_t s = 0; s < count; s++) {
+        if (s % 2 == 0 && s * kHeight < kWindowRows) {
+          for (const double* operand : operands) prefetch(operand, nextWindow + s * kHeight);
+        }
         prefetch(indices, kValuesAhead);
-        if (slice.isSingle)
-          gatherRow<kLanes>(slice.steps, indices, entries, kValuesAhead, x + origin, y + origin);
-        else
-          gatherSlice<kLanes, kHeight>(slice.steps, indices, entries, kValuesAhead, x + origin, y + origin);
-      });
-    }
+        const ptrdiff_t steps = slices[s].steps;
+        if (slices[s].isSingle) {
+          gatherRow<kLanes>(steps, indices, values, x, y);
+          values += steps, indices += steps + 1;
+        } else {
+          gatherSlice<kLanes>(steps, indices, values, x, y);
+          values += steps * kHeight, indices += (steps + 1) * kHeight;
+        }
+      }
+    });
   });
 }
 
-void Slices::scatter(Execution execution, const Window& window, const double* values, double* y) const {
-  vectorized(execution, [=, this](auto) {
-    for (int32_t s = window.endSlice - 1; s >= window.firstSlice; s--) {
-      const Slice& slice = slices_[s];
-      withIndices(slice, [&](const auto* indices, int32_t origin) {
-        const ptrdiff_t height = slice.height(), count = slice.steps * height;
-        const double* entries = values + slice.firstValue;
+void Slices::scatter(const Sweep& sweep, const Window& window) const {
+  vectorized(sweep.execution, [&](auto) {
+    double* y = sweep.y.data() + window.origin;
+    window.withPiece(sweep.values, [&](const double* values, const Slice* slices, const auto* indices) {
+      values += window.valueCount, indices += window.indexCount;
+      for (int32_t s = window.sliceCount - 1; s >= 0; s--) {
+        const ptrdiff_t height = slices[s].height(), count = slices[s].steps * height;
+        values -= count, indices -= count + height;
         for (ptrdiff_t lane = 0; lane < height; lane++) {
-          prefetch(entries + 8 * lane, -kValuesAhead);
-          const double unknown = y[origin + indices[lane]];
-          for (ptrdiff_t at = lane; at < count; at += height)
-            y[origin + indices[height + at]] -= entries[at] * unknown;
+          prefetch(values + 8 * lane, -kValuesAhead);
+          const double unknown = y[indices[lane]];
+          for (ptrdiff_t at = lane; at < count; at += height) y[indices[height + at]] -= values[at] * unknown;
         }
-      });
-    }
+      }
+    });
   });
 }
 

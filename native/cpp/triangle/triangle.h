@@ -1,55 +1,75 @@
-// A strictly triangular matrix T, stored for substitution with I + T. It is two arrays: its values, and an
-// index that starts with a Shape. The rest is laid out by a storage scheme, which is a class with:
+// A strictly triangular matrix T, stored for substitution with I + T. It is an index, which starts with a
+// Shape, and values. The rest is up to a storage scheme, which is a class with `run(sweep)`.
 //
-//   Plan            measures the scheme on a pattern, and can then write its index
-//   setValues(execution, side, weights, values)
-//   sweep<kAction>(execution, values, x, y, head, tail)
-//                   sets y = head(at) - T x, or the same with the transpose. In a solve, x is y. It calls
-//                   tail(window, begin, end) for each of `windowCount` ranges of rows, once they are finished
-//
-// Only a Plan writes an index, and JavaScript keeps it private, so kernels trust it.
+// Rows are swept in windows that fit a cache, so whatever else is done to the vectors costs no pass of its
+// own. Only kernels write an index, and JavaScript keeps it private, so they trust it.
 #pragma once
 
 #include "binding/kernel.h"
-#include "support/prefetch.h"
-#include "vector/entries.h"
+#include "sparse/packed.h"
 
 namespace resolvent::triangle {
 
+struct Shape {
+  int32_t isDiagonals, isUpper, size, windowCount;
+};
+
+// Diagonal blocks of a square matrix, by the rows at which they end. Entries between blocks are left out, so
+// each block can have a thread.
+struct Blocks {
+  In<int32_t> ends;
+
+  Blocks(const packed::Shape& matrix, In<int32_t> ends) : ends(ends) {
+    require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+    require(!ends.empty() && ends[0] >= 0 && std::ranges::is_sorted(ends) && ends.back() == matrix.rowCount,
+            "the blocks must end in order, the last with the matrix");
+  }
+  int32_t begin(size_t block) const { return block == 0 ? 0 : ends[block - 1]; }
+};
+
 enum class Action { kSolve, kSolveTransposed, kSubtract };
 
-struct Shape {
-  int32_t isDiagonals, isUpper, size;
+// y = head - T x, or the same with the transpose. In a solve, x is y.
+struct Operation {
+  Execution execution;
+  Action action;
+  const double* values;
+  // The diagonal matrix that T has as a factor, if its scheme keeps that apart.
+  In<double> weights;
+  const double* x;
+  Out<double> y;
+  // The arrays that are used before and after each window, which is too short for the CPU to foresee them.
+  In<const double*> operands;
 };
 
-// The entries of a square matrix on one side of its diagonal.
-struct Side {
-  const Csr& matrix;
-  const bool isUpper;
+struct Sweep : Operation {
+  explicit Sweep(const Operation& operation) : Operation(operation) {}
 
-  // From a row to the next in a substitution.
-  int32_t step() const { return isUpper ? -1 : 1; }
-  int32_t rowAt(int32_t turn) const { return isUpper ? matrix.rowCount - 1 - turn : turn; }
+  // Sets these rows of y to the head.
+  virtual void start(size_t begin, size_t end) const = 0;
+  // Is told that the rows of a window are finished.
+  virtual void finish(size_t window, size_t begin, size_t end) const = 0;
+};
 
-  // Calls visit(column, place) on those of a row, from the farthest to the nearest.
-  template <class Visit>
-  void forEntries(int32_t row, const Visit& visit) const {
-    const int32_t *columns = matrix.columns.data(), begin = matrix.begin(row), end = matrix.end(row);
-    if (isUpper) {
-      for (int32_t k = end - 1; k >= begin && columns[k] > row; k--) visit(columns[k], k);
-    } else {
-      for (int32_t k = begin; k < end && columns[k] < row; k++) visit(columns[k], k);
+// Calls body(first, last) on the windows of each block. Blocks are numbered in the order of the windows, but
+// a thread takes the same rows in either direction, and so finds them in its cache.
+template <class Window, class Body>
+void forBlocks(int threads, bool descending, In<Window> windows, const Body& body) {
+  const size_t count = windows.empty() ? 0 : windows.back().block + 1;
+  parallelRanges(std::clamp<size_t>(count, 1, threads), count, 1, [&](size_t first, size_t last) {
+    for (size_t k = first; k < last; k++) {
+      const int32_t block = descending ? count - 1 - k : k;
+      const auto own = std::ranges::equal_range(windows, block, {}, &Window::block);
+      body(own.begin() - windows.begin(), own.end() - windows.begin());
     }
-  }
-};
+  });
+}
 
-// Starts an index with its Shape and some sections. Returns the `extraBytes` that follow.
-template <class... Sections>
-uint8_t* writeIndex(Result result, size_t extraBytes, const Sections&... sections) {
-  const size_t bytes = (std::as_bytes(std::span(sections)).size() + ...);
-  auto* to = reinterpret_cast<std::byte*>(result.array<uint8_t>("index", bytes + extraBytes).data());
-  ((to = std::ranges::copy(std::as_bytes(std::span(sections)), to).out), ...);
-  return reinterpret_cast<uint8_t*>(to);
+// Returns an index that holds a header and its windows.
+template <class Header, class Window>
+void writeIndex(Result result, const char* name, const Header& header, const std::vector<Window>& windows) {
+  auto* index = result.array<uint8_t>(name, sizeof(Header) + windows.size() * sizeof(Window)).data();
+  std::ranges::copy(windows, reinterpret_cast<Window*>(new (index) Header(header) + 1));
 }
 
 // The address may lie outside any array.

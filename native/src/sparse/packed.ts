@@ -83,6 +83,8 @@ export class PackedMatrix {
   #values: Float64Array;
   /** How many matrices have these arrays. */
   #holders = { count: 1 };
+  /** Arrays that a copy has left, for the next to change. A preconditioner's share and its matrix take turns with them. */
+  readonly #family: { spare: Arrays | undefined };
 
   /**
    * Validates compressed rows, and keeps no reference to them. A pattern alone gives zeros. A copy of a packed
@@ -108,6 +110,7 @@ export class PackedMatrix {
       [this.rowCount, this.columnCount, this.entryCount] = [rowCount, columnCount, columns.length];
       [this.mirroredCount, this.storage] = [mirroredCount, storage];
     }
+    this.#family = source instanceof PackedMatrix ? source.#family : { spare: undefined };
     this.pattern = source instanceof PackedMatrix ? source.pattern : Symbol();
     this.bytes = this.#index.byteLength + this.#values.byteLength;
   }
@@ -198,7 +201,7 @@ export class PackedMatrix {
   refill(rows: GivenRows, start: number, end: number, ghosts?: Float64Array): boolean {
     return onGlobalRows(
       'packedRefill',
-      this.#toChange('overwritten'),
+      this.arraysToChange('overwritten'),
       rows,
       start,
       end,
@@ -214,7 +217,7 @@ export class PackedMatrix {
 
   /** Replaces all values, given in the order of `toCsr`. Those at the ascending places `skipped`, between rows, are passed over. */
   setValues(values: Float64Array, skipped: Int32Array = NO_PLACES): void {
-    this.#kernels.packedSetValues(this.#execution, ...this.#toChange('overwritten'), values, skipped);
+    this.#kernels.packedSetValues(this.#execution, ...this.arraysToChange('overwritten'), values, skipped);
   }
 
   /**
@@ -223,7 +226,7 @@ export class PackedMatrix {
    * call throws and changes nothing.
    */
   update(count: number, rows: Int32Array, columns: Int32Array, values: Float64Array, add: boolean): number {
-    return this.#kernels.packedUpdate(...this.#toChange('kept'), count, rows, columns, values, add);
+    return this.#kernels.packedUpdate(...this.arraysToChange('kept'), count, rows, columns, values, add);
   }
 
   /** Gives 0 where none is stored. `d` has one entry per row, or per row of the leading square. */
@@ -233,26 +236,34 @@ export class PackedMatrix {
 
   /** Keeps the pattern. */
   zero(): void {
-    this.#toChange('overwritten')[1].fill(0);
+    this.arraysToChange('overwritten')[1].fill(0);
   }
 
   scale(alpha: number): void {
-    this.#kernels.packedScale(this.#execution, ...this.#toChange('kept'), alpha);
+    this.#kernels.packedScale(this.#execution, ...this.arraysToChange('kept'), alpha);
   }
 
   /** Frees the values now, unless a copy has them, where the garbage collector would wait. This is its last use. */
   discard(): void {
-    if (--this.#holders.count === 0) discard(this.#values);
+    if (--this.#holders.count === 0) {
+      discard(this.#values);
+      this.#family.spare = this.arrays;
+    }
     this.#holders = { count: Infinity };
   }
 
-  /** Its arrays, once no copy has them. */
-  #toChange(values: 'kept' | 'overwritten'): Arrays {
+  /** @internal Its arrays, once no copy has them. */
+  arraysToChange(values: 'kept' | 'overwritten'): Arrays {
     if (this.#holders.count > 1) {
-      const fresh = allocate(Float64Array, this.#values.length);
+      const [index, fresh] = this.#family.spare ?? [
+        allocate(Uint8Array, this.#index.length),
+        allocate(Float64Array, this.#values.length),
+      ];
+      this.#family.spare = undefined;
+      index.set(this.#index);
       if (values === 'kept') fresh.set(this.#values);
       this.#holders.count--;
-      [this.#index, this.#values, this.#holders] = [this.#index.slice(), fresh, { count: 1 }];
+      [this.#index, this.#values, this.#holders] = [index, fresh, { count: 1 }];
     }
     return [this.#index, this.#values];
   }

@@ -308,7 +308,7 @@ describeOnRanks(import.meta.url, 'Complex objects', () => {
     it('refuses every other operation', () => {
       const elsewhere =
         words(`mult multTranspose multHermitianTranspose createVec setValue setValues setTriplets setRows
-        getRows getRow getValues getDiagonalBlock getStoredValues flush assemble markChanged has override solve
+        getRows getRow getValues getDiagonalBlock shareDiagonalBlock getStoredValues flush assemble markChanged has override solve
         assertSquare assertAssembled writeTo release details parts capability withAlgebra setBlock giveUpSymmetry
         swapStorage replaceOperations copyDiagonalBlockOf`);
       const A = fresh();

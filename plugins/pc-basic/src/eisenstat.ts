@@ -83,6 +83,7 @@ class Eisenstat implements PCMethod {
     const { pc, settings } = this;
     this.#coupling = pc.comm.size > 1 ? new Coupling(pc.matrix) : undefined;
     this.#inverseMiddle.markChanged();
+    if (!samePattern) this.#sweeps?.discard();
     this.#sweeps = new Relaxation(pc, pc.matrix, settings, samePattern ? this.#sweeps : undefined);
   }
 
@@ -104,6 +105,7 @@ class Eisenstat implements PCMethod {
   dispose(): void {
     const { operator, preconditioner } = this.#split;
     for (const part of [operator, preconditioner, this.#inverseMiddle, this.#work]) part.dispose();
+    this.#sweeps?.discard();
   }
 
   #mult(v: Vec, product: Vec): void {

@@ -1,5 +1,14 @@
 import { ResolventError, type Mat, type PC } from '@resolvent/core';
-import { allocate, discard, Nonzeros, Triangle, vectorKernels, type SumsRequest } from '@resolvent/native';
+import {
+  allocate,
+  discard,
+  invertDiagonal,
+  PackedMatrix,
+  Triangles,
+  vectorKernels,
+  type SumsRequest,
+  type Triangle,
+} from '@resolvent/native';
 
 type Entries = Float64Array;
 
@@ -8,23 +17,6 @@ export type Direction = 'forward' | 'backward' | 'symmetric';
 interface RelaxationSettings {
   readonly omega: number;
   readonly diagonalShift?: number;
-}
-
-/** omega / (D + shift). A zero on the diagonal fails, naming its global row. */
-function weightsOf(pc: PC, matrix: Mat, { omega, diagonalShift: shift = 0 }: RelaxationSettings): Entries {
-  using vector = matrix.getDiagonal();
-  const diagonal = vector.array;
-  const weights = allocate(Float64Array, diagonal.length);
-  for (let i = 0; i < weights.length; i++) {
-    weights[i] = omega / (diagonal[i] + shift);
-    if (Number.isFinite(weights[i]) && weights[i] !== 0) continue;
-    throw new ResolventError(
-      'PC_FAILED',
-      `PC type ${pc.type} divides by the diagonal, which is ${diagonal[i] + shift} in row ${matrix.ownership.start + i}. ` +
-        `Try -${pc.prefix}pc_type sor with -${pc.prefix}pc_sor_diagonal_shift, or -${pc.prefix}pc_type jacobi.`,
-    );
-  }
-  return weights;
 }
 
 /**
@@ -38,28 +30,43 @@ export class Relaxation {
   readonly upper: Triangle;
   readonly weights: Entries;
   readonly #omega: number;
-  readonly #nonzeros: Nonzeros;
+  readonly #triangles: Triangles;
   #lastSide: Entries | undefined;
 
-  /** Takes over the storage of `earlier`, which was made for a matrix of the same pattern. */
+  /** Takes over the storage of `earlier`, which was made for a matrix of the same size. */
   constructor(
     private readonly pc: PC,
     matrix: Mat,
-    settings: RelaxationSettings,
+    { omega, diagonalShift: shift = 0 }: RelaxationSettings,
     earlier?: Relaxation,
   ) {
-    this.weights = weightsOf(pc, matrix, settings);
-    this.#omega = settings.omega;
-    this.#nonzeros = earlier ? earlier.#nonzeros : new Nonzeros();
-    const { count } = this.#nonzeros;
-    const copy = matrix.getDiagonalBlock();
-    const block = this.#nonzeros.keepIn(copy);
-    const kept = count === this.#nonzeros.count ? earlier : undefined;
-    this.lower = kept?.lower ?? new Triangle(pc.context.execution, block, 'lower');
-    this.upper = kept?.upper ?? new Triangle(pc.context.execution, block, 'upper');
-    this.lower.setValues(block, this.weights);
-    this.upper.setValues(block, this.weights);
-    discard(copy.rowPointers, copy.columns, copy.values);
+    const { execution } = pc.context;
+    const stored = matrix.shareDiagonalBlock();
+    const block =
+      stored instanceof PackedMatrix ? stored : new PackedMatrix(execution, matrix.getDiagonalBlock());
+    this.#omega = omega;
+    this.weights = earlier?.weights ?? allocate(Float64Array, block.rowCount);
+    this.#lastSide = earlier && earlier.#lastSide;
+    this.#triangles = earlier ? earlier.#triangles : new Triangles(execution, [block.rowCount]);
+
+    block.diagonal(this.weights);
+    const failedRow = invertDiagonal(this.weights, omega, shift);
+    if (failedRow >= 0) {
+      throw new ResolventError(
+        'PC_FAILED',
+        `PC type ${pc.type} divides by the diagonal, which is ${this.weights[failedRow] + shift} in row ${matrix.ownership.start + failedRow}. ` +
+          `Try -${pc.prefix}pc_type sor with -${pc.prefix}pc_sor_diagonal_shift, or -${pc.prefix}pc_type jacobi.`,
+      );
+    }
+    this.#triangles.take(block, this.weights, this.weights);
+    ({ lower: this.lower, upper: this.upper } = this.#triangles);
+    if (block !== stored) block.discard();
+  }
+
+  /** Lets go of the matrix, and frees the rest now. */
+  discard(): void {
+    this.#triangles.discard();
+    discard(this.weights);
   }
 
   sweep(direction: Direction, count: number, b: Entries, x: Entries, zeroGuess: boolean): void {
@@ -88,8 +95,9 @@ export class Relaxation {
 
   /** Logs one pass over a triangle. */
   #use(triangle: Triangle): Triangle {
+    const { log } = this.pc.context;
     const { length, byteLength } = this.weights;
-    this.pc.context.log.addFlops(2 * triangle.entryCount + length, triangle.bytes + 3 * byteLength);
+    if (log.enabled) log.addFlops(2 * triangle.entryCount + length, triangle.bytes + 3 * byteLength);
     return triangle;
   }
 }

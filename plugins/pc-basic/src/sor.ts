@@ -68,7 +68,7 @@ class Iteration {
         : undefined;
       this.#blocks = { inverse: inverseOfBlocks(shifted ?? matrix), b: matrix.createVec() };
       this.#matrix = this.#blocks.inverse.matMult(shifted ?? matrix, { keepPlan: false });
-      this.relaxation = new Relaxation(pc, this.#matrix, { omega: settings.omega });
+      this.relaxation = new Relaxation(pc, this.#matrix, { omega: settings.omega }, earlier?.relaxation);
     } else {
       this.#matrix = matrix;
       this.relaxation = new Relaxation(pc, matrix, settings, earlier?.relaxation);
@@ -112,7 +112,8 @@ function create(pc: PC, settings: Settings<typeof options>): PCMethod {
   let iteration: Iteration;
   /** B^T is the same iteration on A^T, in the opposite direction. */
   let transposed: { matrix: Mat; iteration: Iteration } | undefined;
-  const dispose = (): void => {
+  const disposeMatrices = (): void => {
+    transposed?.iteration.relaxation.discard();
     for (const owned of [iteration, transposed?.iteration, transposed?.matrix]) owned?.dispose();
     transposed = undefined;
   };
@@ -122,7 +123,8 @@ function create(pc: PC, settings: Settings<typeof options>): PCMethod {
   };
   const method: PCMethod = {
     setUp({ samePattern }) {
-      dispose();
+      disposeMatrices();
+      if (!samePattern) iteration?.relaxation.discard();
       iteration = new Iteration(pc, pc.matrix, direction, settings, samePattern ? iteration : undefined);
       const isOneSweep = direction === 'symmetric' && its * lits === 1;
       method.updateAndApply = isOneSweep && iteration.isPointwise ? updateAndApply : undefined;
@@ -136,7 +138,10 @@ function create(pc: PC, settings: Settings<typeof options>): PCMethod {
       transposed.iteration.run(b, x, 1, true);
     },
     applyRichardson: (b, x, steps, zeroGuess) => iteration.run(b, x, steps, zeroGuess),
-    dispose,
+    dispose() {
+      disposeMatrices();
+      iteration?.relaxation.discard();
+    },
   };
   return method;
 }

@@ -24,6 +24,11 @@ function* pivotRules(type: ShiftType, { zeropivot: zero, shiftAmount }: FactorSe
     yield { zero, mustBePositive, shift: shiftOf(2 ** doublings) };
 }
 
+export function firstPivotRule(type: ShiftType, settings: FactorSettings): PivotRule {
+  const [first] = pivotRules(type, settings);
+  return first;
+}
+
 /** Factors with ever larger shifts until the pivots will do. Returns the last attempt, which may have failed. */
 export function factorWithShifts<Factors extends PivotOutcome>(
   type: ShiftType,
