@@ -8,8 +8,9 @@ export type MatOverrides = Partial<MatOperations> | ((original: MatOperations) =
 const FUSED_WITH = {
   mult: ['multAdd', 'multDot', 'relax'],
   multTranspose: ['multTransposeAdd', 'multHermitianTranspose'],
-  getRows: ['getLocalRows', 'shareDiagonalBlock'],
+  getRows: ['getLocalRows', 'viewLocalRows', 'shareDiagonalBlock', 'multAddOffDiagonal'],
   getDiagonalBlock: ['shareDiagonalBlock'],
+  getLocalRows: ['viewLocalRows'],
 } as const;
 
 /** The operations that a matrix can be given, if its type lacks them. */

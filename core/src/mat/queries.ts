@@ -53,6 +53,15 @@ export abstract class MatQueries extends MatSpaces {
     );
   }
 
+  /**
+   * The same for the kernels of bundled plugins, with no copy where the type allows: the arrays then leave out what `own`
+   * holds. It is good until the matrix changes. Not collective.
+   */
+  viewLocalRows(this: Mat): LocalRows & { readonly own?: unknown } {
+    this.assertAssembled();
+    return this.operations.viewLocalRows?.() ?? this.getLocalRows();
+  }
+
   /** The `values` of `getRows` alone. Not collective. */
   getStoredValues(): Float64Array {
     this.assertAssembled();

@@ -6,8 +6,7 @@ namespace {
 
 class Aggregator {
  public:
-  Aggregator(const Graph& graph, In<uint8_t> strengths, Out<int32_t> groups)
-      : graph_(graph), strengths_(strengths), groups_(groups) {
+  Aggregator(const StrongGraph& graph, Out<int32_t> groups) : graph_(graph), reader_(graph), groups_(groups) {
     std::fill(groups.begin(), groups.end(), kNone);
   }
 
@@ -15,11 +14,19 @@ class Aggregator {
 
   // A free node founds a group with the free nodes that it is bonded to; if `whole`, only if they all are.
   void found(bool whole) {
+    std::vector<int32_t> bonded;
     for (int32_t i = 0; i < graph_.rowCount; i++) {
-      if (groups_[i] != kNone || !mayFound(i, whole)) continue;
-      forOwn(i, kBond, [&](int32_t j, int32_t) {
-        if (groups_[j] == kNone) groups_[j] = count;
+      if (groups_[i] != kNone) continue;
+      const BlockRow row = reader_.read(i);
+      int32_t* nodes = algebra::atLeast(bonded, row.size);
+      size_t all = 0, free = 0;
+      forOwn(i, row, kBond, [&](int32_t j, double, bool isBonded) {
+        nodes[free] = j;
+        all += isBonded;
+        free += isBonded & (groups_[j] == kNone);
       });
+      if (free == 0 || (whole && free < all)) continue;
+      for (const int32_t j : In<int32_t>(nodes, free)) groups_[j] = count;
       groups_[i] = count++;
     }
   }
@@ -27,15 +34,19 @@ class Aggregator {
   // Each free node joins the group that pulls it hardest. Those who join draw no others after them.
   void join(Execution execution, Strength least) {
     if (std::find(groups_.begin(), groups_.end(), kNone) == groups_.end()) return;
-    const std::vector<int32_t> before(groups_.begin(), groups_.end());
-    algebra::forEach(execution, graph_.rowCount, graph_.values.size(), [&](int32_t i) {
+    const Scratch<int32_t> before(groups_.begin(), groups_.end());
+    graph_.forRows(execution, [&](int32_t i, RowReader& reader) {
       if (before[i] != kNone) return;
-      double hardest = 0;
-      forOwn(i, least, [&](int32_t j, int32_t k) {
-        if (before[j] == kNone || std::abs(graph_.values[k]) <= hardest) return;
-        hardest = std::abs(graph_.values[k]);
-        groups_[i] = before[j];
+      int64_t hardest = 0;
+      int32_t group = kNone;
+      forOwn(i, reader.read(i), least, [&](int32_t j, double value, bool isStrong) {
+        // Magnitudes are in the order of their bits.
+        const int64_t force =
+            std::bit_cast<int64_t>(std::abs(value)) & -int64_t{isStrong & (before[j] != kNone)};
+        group += (before[j] - group) * (force > hardest);
+        hardest = std::max(hardest, force);
       });
+      groups_[i] = group;
     });
   }
 
@@ -44,42 +55,31 @@ class Aggregator {
     for (int32_t i = 0; i < graph_.rowCount; i++) {
       if (groups_[i] != kNone) continue;
       bool isHeld = false;
-      graph_.forNeighbours(i, [&](int32_t, int32_t k) { isHeld |= strengths_[k] != kWeak; });
+      graph_.forStrong(i, reader_.read(i), kInfluence, [&](int32_t) { isHeld = true; });
       if (isHeld) groups_[i] = count++;
     }
   }
 
  private:
-  bool mayFound(int32_t i, bool whole) const {
-    bool hasFree = false;
-    for (auto [k, end] = graph_.row(i); k < end; k++) {
-      const int32_t column = graph_.columns[k];
-      if (strengths_[k] != kBond || !graph_.owns(column)) continue;
-      if (groups_[column - graph_.first] == kNone)
-        hasFree = true;
-      else if (whole)
-        return false;
-    }
-    return hasFree;
-  }
-
+  // Strengths cannot be predicted, so a visit is told of them, and need not branch.
   template <class Visit>
-  void forOwn(int32_t i, Strength least, const Visit& visit) const {
-    graph_.forNeighbours(i, [&](int32_t column, int32_t k) {
-      if (strengths_[k] >= least && graph_.owns(column)) visit(column - graph_.first, k);
-    });
+  void forOwn(int32_t i, BlockRow row, Strength least, const Visit& visit) const {
+    const auto isStrong = graph_.judgeOf(i, least);
+    const uint32_t first = graph_.first, count = graph_.rowCount;
+    for (int32_t k = 0; k < row.size; k++) {
+      const int32_t j = row.columns[k] - first;
+      if (uint32_t(j) < count) visit(j, row.values[k], isStrong(j + first, row.values[k]) & (j != i));
+    }
   }
 
-  const Graph& graph_;
-  In<uint8_t> strengths_;
+  const StrongGraph& graph_;
+  RowReader reader_;
   Out<int32_t> groups_;
 };
 
 // The founders of `wide` groups are at least three bonds apart, and those of others two.
-void aggregateNodes(Execution execution, const Graph& graph, In<uint8_t> strengths, bool wide,
-                    Result result) {
-  commonLength(graph.values, strengths);
-  Aggregator aggregator(graph, strengths, result.array<int32_t>("groups", graph.rowCount));
+void aggregateNodes(Execution execution, const StrongGraph& graph, bool wide, Result result) {
+  Aggregator aggregator(graph, result.array<int32_t>("groups", graph.rowCount));
   aggregator.found(wide);
   aggregator.join(execution, kBond);
   aggregator.found(false);
@@ -121,7 +121,7 @@ void factorModes(Execution execution, In<int32_t> groups, int32_t count, int32_t
   const size_t perNode = size_t(height) * width, perGroup = size_t(width) * width;
   require(modes.size() % perNode == 0 && modes.size() / perNode == groups.size(),
           "the modes do not fit the nodes");
-  std::vector<int32_t> starts(size_t{2} + count), members(groups.size());
+  Scratch<int32_t> starts(size_t{2} + count), members(groups.size());
   for (const int32_t group : groups) {
     if (group != kNone) starts[size_t{2} + within(group, count)]++;
   }

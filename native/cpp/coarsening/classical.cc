@@ -40,23 +40,22 @@ class Buckets {
 
 // Makes coarse the node that most others depend on, and those others fine, until none is left. `groups`
 // numbers the coarse nodes. A node with nothing strong in its row is fine.
-void splitNodes(const Graph& A, In<uint8_t> strengths, Result result) {
-  commonLength(A.values, strengths);
+void splitNodes(const StrongGraph& A, Result result) {
   const size_t n = A.rowCount;
-  const auto forInfluences = [&](int32_t i, const auto& visit) {
-    A.forNeighbours(i, [&](int32_t j, int32_t k) {
-      if (strengths[k] != kWeak && A.owns(j)) visit(j - A.first);
-    });
-  };
   enum State : uint8_t { kFine, kUndecided, kCoarse };
   std::vector<State> states(n, kFine);
-  std::vector<int32_t> measures(n), starts(n + 2);
+  std::vector<int32_t> measures(n), starts(n + 2), influences, firstInfluences(n + 1);
+  RowReader reader(A);
   for (size_t i = 0; i < n; i++) {
-    A.forNeighbours(i, [&](int32_t, int32_t k) {
-      if (strengths[k] != kWeak) states[i] = kUndecided;
+    A.forStrong(i, reader.read(i), kInfluence, [&](int32_t j) {
+      states[i] = kUndecided;
+      if (A.owns(j)) influences.push_back(j - A.first), measures[j - A.first]++;
     });
-    forInfluences(i, [&](int32_t j) { measures[j]++; });
+    firstInfluences[i + 1] = influences.size();
   }
+  const auto forInfluences = [&](int32_t i, const auto& visit) {
+    for (int32_t k = firstInfluences[i]; k < firstInfluences[i + 1]; k++) visit(influences[k]);
+  };
   std::partial_sum(measures.begin(), measures.end(), starts.begin() + 2);
   std::vector<int32_t> dependents(starts.back());
   for (size_t i = 0; i < n; i++) forInfluences(i, [&](int32_t j) { dependents[starts[j + 1]++] = i; });
@@ -86,41 +85,47 @@ RESOLVENT_KERNEL(splitNodes);
 // its neighbours. Standard interpolation first replaces this rank's strong fine neighbours by their own
 // equations.
 struct Interpolator {
-  const Graph& A;
-  In<uint8_t> strengths;
+  const StrongGraph& A;
   In<int32_t> groups;
-  In<double> diagonal, scales;
+  In<double> diagonal;
   bool standard;
   double truncation;
   Slots sources;
+  RowReader reader{A}, neighbourReader{A, 16};
   std::vector<double> sums = {};
   std::vector<std::pair<int32_t, double>> row = {};
 
-  bool isReplaced(int32_t j, int32_t k) const {
-    return standard && strengths[k] != kWeak && groups[j] == kNone && A.owns(j);
+  // Calls visit(column, value, isStrong) for each entry of row i but the diagonal.
+  template <class Visit>
+  void forNeighbours(int32_t i, RowReader& from, const Visit& visit) const {
+    const auto [size, columns, values] = from.read(i);
+    const auto isStrong = A.judgeOf(i, kInfluence);
+    for (int32_t k = 0; k < size; k++) {
+      if (columns[k] != A.first + i) visit(columns[k], values[k], isStrong(columns[k], values[k]));
+    }
   }
 
-  // Calls visit(column, value, place) for each term of the equation of node i.
+  // The same for the terms of the equation of node i.
   template <class Visit>
-  void forTerms(int32_t i, const Visit& visit) const {
-    A.forNeighbours(i, [&](int32_t j, int32_t k) {
-      if (!isReplaced(j, k)) return visit(j, A.values[k], k);
-      const double factor = -A.values[k] / diagonal[j - A.first];
-      A.forNeighbours(j - A.first, [&](int32_t l, int32_t m) { visit(l, factor * A.values[m], m); });
+  void forTerms(int32_t i, const Visit& visit) {
+    forNeighbours(i, reader, [&](int32_t j, double value, bool isStrong) {
+      if (!standard || !isStrong || groups[j] != kNone || !A.owns(j)) return visit(j, value, isStrong);
+      const double factor = -value / diagonal[j - A.first];
+      forNeighbours(j - A.first, neighbourReader,
+                    [&](int32_t l, double other, bool is) { visit(l, factor * other, is); });
     });
   }
 
   void interpolate(int32_t i) {
     sources.clear();
-    forTerms(i, [&](int32_t j, double, int32_t k) {
-      if (strengths[k] != kWeak && groups[j] != kNone) sources.add(groups[j]);
+    forTerms(i, [&](int32_t j, double, bool isStrong) {
+      if (isStrong && groups[j] != kNone) sources.add(groups[j]);
     });
-    sources.number();
     sums.assign(sources.size(), 0);
     double own = diagonal[i], opposed = 0;
-    forTerms(i, [&](int32_t j, double value, int32_t) {
-      // Terms of the diagonal's sign are lumped with it. Nodes with no scale have no error to pass on.
-      if (j != A.first + i && scales[j] == 0) return;
+    forTerms(i, [&](int32_t j, double value, bool) {
+      // Terms of the diagonal's sign are lumped with it. Nodes with no bound have no error to pass on.
+      if (j != A.first + i && std::isnan(A.bounds[j])) return;
       if (j == A.first + i || (value < 0) == (diagonal[i] < 0)) return void(own += value);
       opposed += value;
       if (groups[j] != kNone && sources[groups[j]] != kNone) sums[sources[groups[j]]] += value;
@@ -135,31 +140,28 @@ struct Interpolator {
     for (auto& entry : row) entry.second *= -(opposed / kept) / own;
   }
 
-  int32_t length(int32_t i) {
+  void write(int32_t i, Spool& spool) {
     row.clear();
     if (groups[A.first + i] == kNone)
       interpolate(i);
     else
       row.emplace_back(groups[A.first + i], 1);
-    return row.size();
-  }
-
-  void write(int32_t i, int32_t* columns, double* values) {
-    length(i);
+    auto [columns, values] = spool.append(i, row.size());
     for (const auto& [column, value] : row) *columns++ = column, *values++ = value;
   }
 };
 
 // Weights below `truncation` times the largest in their row are dropped, and the others scaled to make up.
-void classicalProlongator(Execution execution, const Graph& A, In<uint8_t> strengths, In<int32_t> groups,
-                          int32_t groupCount, In<double> diagonal, In<double> scales, bool standard,
-                          double truncation, Result result) {
-  commonLength(A.values, strengths);
-  A.checkPerColumn(commonLength(groups, scales));
-  require(std::ssize(diagonal) == A.rowCount && groupCount >= 0, "a size does not fit the matrix");
+// The columns of a row come in no order.
+void classicalProlongator(Execution execution, const StrongGraph& A, In<int32_t> groups, int32_t groupCount,
+                          In<double> diagonal, bool standard, double truncation, Result result) {
+  A.checkPerColumn(groups.size());
+  A.checkPerRow(diagonal.size());
+  require(groupCount >= 0, "a size is out of range");
   for (const int32_t group : groups) require(group >= kNone && group < groupCount, "a group is out of range");
-  buildRows(execution, result, A.rowCount, 1, 4 * A.values.size(), [&] {
-    return Interpolator{A, strengths, groups, diagonal, scales, standard, truncation, Slots(groupCount)};
+  spoolRows(execution, result, A.rowCount, 1, 4 * A.work(), [&](auto, Spool& spool, const auto& forRows) {
+    Interpolator interpolator{A, groups, diagonal, standard, truncation, Slots(groupCount)};
+    forRows([&](int32_t i) { interpolator.write(i, spool); });
   });
 }
 RESOLVENT_KERNEL(classicalProlongator);

@@ -3,16 +3,21 @@
 
 #include <cmath>
 
-#include "sparse/algebra.h"
+#include "sparse/algebra_spool.h"
+#include "sparse/algebra_sums.h"
 
 namespace resolvent::coarsening {
 
+using algebra::BlockRow;
 using algebra::Matrix;
+using algebra::RowReader;
+using algebra::Slots;
+using algebra::Spool;
+using algebra::spoolRows;
 using algebra::within;
 
-// What an entry (i, j) says of its two nodes.
-enum Strength : uint8_t {
-  kWeak,
+// What a strong entry (i, j) says of its two nodes.
+enum Strength {
   // The value at j weighs much in equation i.
   kInfluence,
   // The two nodes belong together as well.
@@ -23,78 +28,62 @@ enum Strength : uint8_t {
 constexpr int32_t kNone = -1;
 
 // Row i is the node of column `first + i`. The columns before and after those are other ranks' nodes.
-struct Graph : Matrix {
-  int32_t first;
-
-  bool owns(int32_t column) const { return static_cast<uint32_t>(column - first) < uint32_t(rowCount); }
-
-  // Calls visit(column, place) for each entry of row i but the diagonal.
-  template <class Visit>
-  void forNeighbours(int32_t i, const Visit& visit) const {
-    forRow(i, [&, self = first + i](int32_t column, int32_t k) {
-      if (column != self) visit(column, k);
-    });
-  }
-
+struct Graph : algebra::RowView {
   void checkPerColumn(size_t length, size_t width = 1) const {
     require(length == columnCount * width, "an array does not fit the columns of the matrix");
   }
+
+  void checkPerRow(size_t length, size_t width = 1) const {
+    require(length == rowCount * width, "an array does not fit the rows of the matrix");
+  }
+
+  // Calls body(i, reader) on each row, with threads.
+  template <class Body>
+  void forRows(Execution execution, const Body& body) const {
+    parallelRanges(threadsFor(execution, 16 * work()), rowCount, 1, [&](int32_t begin, int32_t end) {
+      RowReader reader(*this);
+      for (int32_t i = begin; i < end; i++) body(i, reader);
+    });
+  }
 };
 
-// Builds a matrix whose rows come in groups, with threads. Each thread calls makeWorker(). A worker's
-// length(group) is the length of each row of the group, and write(group, columns, values) fills them.
-template <class MakeWorker>
-void buildRows(Execution execution, Result result, int32_t groupCount, int32_t height, size_t work,
-               const MakeWorker& makeWorker) {
-  const auto forGroups = [&](const auto& body) {
-    parallelRanges(threadsFor(execution, 16 * work), groupCount, 1, [&](size_t begin, size_t end) {
-      auto worker = makeWorker();
-      for (size_t group = begin; group < end; group++) body(worker, group);
-    });
-  };
-  const auto rowPointers = result.array<int32_t>("rowPointers", size_t(groupCount) * height + 1);
-  forGroups([&](auto& worker, size_t group) {
-    std::fill_n(&rowPointers[group * height + 1], height, worker.length(group));
-  });
-  const int32_t count = algebra::sumLengths(rowPointers);
-  const auto columns = result.array<int32_t>("columns", count);
-  const auto values = result.array<double>("values", count);
-  forGroups([&](auto& worker, size_t group) {
-    const int32_t place = rowPointers[group * height];
-    worker.write(group, columns.data() + place, values.data() + place);
-  });
-}
-
-// A small set of indices, each with its position in the list of them.
-class Slots {
+// How hard an entry pulls: its magnitude, or with `signs`, only if it is opposed to its row's diagonal.
+class Pull {
  public:
-  explicit Slots(size_t indexCount) : slotOf_(indexCount, kNone), list_(indexCount + 1) {}
+  Pull(In<double> signs, int32_t i)
+      : one_(!signs.empty() && signs[i] < 0 ? 1 : -1), other_(signs.empty() ? 1 : one_) {}
 
-  void clear() {
-    for (const int32_t index : list()) slotOf_[index] = kNone;
-    size_ = 0;
-  }
-
-  // No branch, since whether an index is new cannot be predicted.
-  void add(int32_t index) {
-    list_[size_] = index;
-    size_ += slotOf_[index] == kNone;
-    slotOf_[index] = 0;
-  }
-
-  // Sorts the list. Only then are the positions known.
-  void number() {
-    algebra::sortDistinct({list_.data(), size_t(size_)});
-    for (int32_t slot = 0; slot < size_; slot++) slotOf_[list_[slot]] = slot;
-  }
-
-  int32_t operator[](int32_t index) const { return slotOf_[index]; }
-  int32_t size() const { return size_; }
-  In<int32_t> list() const { return {list_.data(), size_t(size_)}; }
+  double operator()(double value) const { return std::max(one_ * value, other_ * value); }
 
  private:
-  std::vector<int32_t> slotOf_, list_;
-  int32_t size_ = 0;
+  const double one_, other_;
+};
+
+// A graph of numbers, and what decides the strength of its entries, which is quicker to find than to store.
+struct StrongGraph : Graph {
+  // For each row, or none. See Pull.
+  In<double> signs;
+  // For each column. An entry is a bond if its pull exceeds bounds[i] bounds[j],
+  In<double> bounds;
+  // and else an influence if it exceeds floors[i]. A bound of NaN allows a node neither, to it or from it.
+  In<double> floors;
+
+  // Gives isStrong(column, value) for the entries of row i. Its answer for the diagonal means nothing.
+  auto judgeOf(int32_t i, Strength least) const {
+    return [pull = Pull(signs, i), boundOf = bounds.data(), bound = bounds[first + i],
+            floor = least == kBond ? INFINITY : floors[i]](int32_t j, double value) {
+      return pull(value) > std::min(bound * boundOf[j], floor);
+    };
+  }
+
+  // Calls visit(column) for each strong entry of row i.
+  template <class Visit>
+  void forStrong(int32_t i, BlockRow row, Strength least, const Visit& visit) const {
+    const auto isStrong = judgeOf(i, least);
+    for (int32_t k = 0; k < row.size; k++) {
+      if (row.columns[k] != first + i && isStrong(row.columns[k], row.values[k])) visit(row.columns[k]);
+    }
+  }
 };
 
 }  // namespace resolvent::coarsening
@@ -104,9 +93,20 @@ namespace resolvent {
 template <>
 struct Argument<coarsening::Graph> {
   static coarsening::Graph take(Call& call) {
-    const coarsening::Graph graph{Argument<algebra::Matrix>::take(call), Argument<int32_t>::take(call)};
-    require(graph.first >= 0 && graph.first <= graph.columnCount - graph.rowCount,
-            "the rows must be among the columns");
+    const coarsening::Graph graph{Argument<algebra::RowView>::take(call)};
+    require(graph.first <= graph.columnCount - graph.rowCount, "the rows must be among the columns");
+    return graph;
+  }
+};
+
+template <>
+struct Argument<coarsening::StrongGraph> {
+  static coarsening::StrongGraph take(Call& call) {
+    const auto reals = [&] { return Argument<In<double>>::take(call); };
+    const coarsening::StrongGraph graph{Argument<coarsening::Graph>::take(call), reals(), reals(), reals()};
+    require(graph.nodeSize == 1, "the entries of a graph must be numbers");
+    graph.checkPerColumn(graph.bounds.size());
+    graph.checkPerRow(graph.signs.empty() ? graph.floors.size() : commonLength(graph.floors, graph.signs));
     return graph;
   }
 };

@@ -1,111 +1,135 @@
-// The prolongator of smoothed aggregation, (I - W A) T, in one pass over A. On each group, T is the modes B
-// times that group's inverse factor. A row has entries only for the groups that are strong in it. The terms
-// of other groups count for the row's own, so that the result still spans (I - W A) B.
+// The prolongator of smoothed aggregation, (I - damping D^-1 A) T, in one pass over A. On each group, T is
+// the modes B times that group's inverse factor. A row has blocks only for the groups that are strong in it.
+// The terms of other groups count for the row's own, so that the result still spans (I - damping D^-1 A) B.
 #include "coarsening/graph.h"
 
 namespace resolvent::coarsening {
 namespace {
 
 struct Inputs {
-  const Graph &A, &nodes;
-  In<uint8_t> strengths;
+  const StrongGraph& graph;
+  // The graph itself, if that is the matrix.
+  const Graph& A;
   In<int32_t> groups;
   int32_t groupCount;
-  uint32_t height, width;
-  In<double> modes, inverses, weights;
+  In<double> modes, inverses, diagonal;
+  double damping;
 };
 
-// A size of 0 is known only at run time.
-template <uint32_t Height, uint32_t Width>
+// A node has `height` rows, and a group `width` columns.
+template <class Height, class Width>
 class Worker : Inputs {
  public:
-  explicit Worker(const Inputs& inputs) : Inputs(inputs), slots_(groupCount) {}
+  Worker(const Inputs& inputs, Height height, Width width)
+      : Inputs(inputs), height_(height), width_(width), links_(graph), rows_(A), slots_(groupCount) {}
 
-  int32_t length(int32_t node) {
-    slots_.clear();
-    const int32_t own = groups[nodes.first + node];
-    if (own == kNone) return 0;
+  void write(int32_t node, Spool& spool) {
+    const int32_t own = groups[graph.first + node];
+    if (own == kNone) return;
     slots_.add(own);
-    if (weights.empty()) return w();
-    nodes.forRow(node, [&](int32_t j, int32_t k) {
-      const int32_t group = groups[j];
-      slots_.add(group + (own - group) * ((strengths[k] == kWeak) | (group == kNone)));
-    });
-    return slots_.size() * w();
-  }
+    BlockRow row{};
+    if (damping != 0) {
+      row = links_.read(node);
+      addStrongGroups(node, own, row);
+      if (&A != &graph) row = rows_.read(node);
+    }
+    const size_t area = height_ * width_;
+    double* sums = algebra::atLeast(sums_, slots_.size() * area);
+    for (int32_t k = 0; k < row.size; k++) {
+      const int32_t j = row.columns[k], group = groups[j];
+      if (group == kNone) continue;
+      addProduct(row.values + size_t(k) * height_ * height_, &modes[j * area],
+                 sums + std::max(slots_[group], 0) * area);
+    }
 
-  void write(int32_t node, int32_t* columns, double* values) {
-    const size_t rowLength = length(node);
-    if (rowLength == 0) return;
-    slots_.number();
-    const int32_t ownSlot = slots_[groups[nodes.first + node]];
-    for (uint32_t i = node * h(); i < (node + 1) * h(); i++, values += rowLength) {
-      addModes(1, A.first + i, values + ownSlot * w());
-      if (!weights.empty()) {
-        A.forRow(i, [&, weight = -weights[i]](int32_t j, int32_t k) {
-          const int32_t group = groups[j / h()];
-          if (group == kNone) return;
-          const int32_t slot = slots_[group];
-          addModes(weight * A.values[k], j, values + (slot == kNone ? ownSlot : slot) * w());
-        });
-      }
-      double* block = values;
-      for (const int32_t group : slots_.list()) {
-        timesTriangle(block, &inverses[size_t(group) * w() * w()]);
-        for (uint32_t c = 0; c < w(); c++) *columns++ = group * w() + c;
-        block += w();
+    const auto [columns, values] = spool.append(node, slots_.size());
+    for (int32_t a = 0; a < height_; a++) {
+      const double pivot = diagonal[size_t(node) * height_ + a], weight = pivot == 0 ? 0 : -damping / pivot;
+      const double* mode = &modes[(graph.first + node) * area + a * width_];
+      for (size_t slot = 0; slot < slots_.size(); slot++) {
+        double* sum = sums + slot * area + a * width_;
+        for (int32_t c = 0; c < width_; c++) sum[c] = weight * sum[c] + (slot == 0) * mode[c];
+        timesTriangle(sum, columns[slot] = slots_.list()[slot], values + slot * area + a);
       }
     }
+    slots_.clear();
   }
 
  private:
-  uint32_t h() const { return Height ? Height : height; }
-  uint32_t w() const { return Width ? Width : width; }
-
-  void addModes(double factor, size_t j, double* __restrict sums) const {
-    const double* __restrict row = &modes[j * w()];
-    const uint32_t count = w();
-#pragma GCC unroll 6
-    for (uint32_t c = 0; c < count; c++) sums[c] += factor * row[c];
+  // They are first listed, with no branch, since most entries bring none.
+  void addStrongGroups(int32_t node, int32_t own, BlockRow row) {
+    const auto isStrong = graph.judgeOf(node, kInfluence);
+    int32_t* found = algebra::atLeast(found_, row.size);
+    size_t count = 0;
+    for (int32_t k = 0; k < row.size; k++) {
+      const int32_t j = row.columns[k], group = found[count] = groups[j];
+      count += isStrong(j, row.values[k]) & (group != own) & (group != kNone);
+    }
+    for (const int32_t group : In<int32_t>(found, count)) slots_.add(group);
   }
 
-  void timesTriangle(double* row, const double* upper) const {
-    for (uint32_t c = w(); c-- > 0;) {
-      double sum = 0;
-      for (uint32_t r = 0; r <= c; r++) sum += row[r] * upper[r * w() + c];
-      row[c] = sum;
+  // The block is stored column by column, and the other two row by row.
+  void addProduct(const double* __restrict block, const double* __restrict rows,
+                  double* __restrict sums) const {
+    const int32_t height = height_, width = width_;
+#pragma GCC unroll 3
+    for (int32_t a = 0; a < height; a++) {
+#pragma GCC unroll 6
+      for (int32_t c = 0; c < width; c++) {
+        double sum = sums[a * width + c];
+#pragma GCC unroll 6
+        for (int32_t b = 0; b < height; b++) sum += block[b * height + a] * rows[b * width + c];
+        sums[a * width + c] = sum;
+      }
     }
   }
 
+  // Sets one row of a block of the result, and clears the row that it is made from.
+  void timesTriangle(double* __restrict row, size_t group, double* __restrict result) const {
+    const int32_t height = height_, width = width_;
+    const double* upper = &inverses[group * width * width];
+#pragma GCC unroll 6
+    for (int32_t c = width - 1; c >= 0; c--) {
+      double sum = row[0] * upper[c];
+#pragma GCC unroll 6
+      for (int32_t r = 1; r <= c; r++) sum += row[r] * upper[r * width + c];
+      result[c * height] = sum;
+      row[c] = 0;
+    }
+  }
+
+  const Height height_;
+  const Width width_;
+  RowReader links_, rows_;
   Slots slots_;
+  std::vector<int32_t> found_;
+  std::vector<double> sums_;
 };
 
-// `groups` and `modes` cover the ghosts too. With no weights, the result is T.
-void smoothedProlongator(Execution execution, const Graph& A, const Graph& nodes, In<uint8_t> strengths,
-                         In<int32_t> groups, int32_t groupCount, int32_t height, int32_t width,
-                         In<double> modes, In<double> inverses, In<double> weights, Result result) {
-  require(height > 0 && width > 0 && width <= 1024 && groupCount >= 0 && groupCount <= INT32_MAX / width,
+// `groups` and `modes` cover the ghosts too. With no damping, the result is T. `matrix` holds A, unless that
+// is the graph. The columns of a row come in no order.
+void smoothedProlongator(Execution execution, const StrongGraph& graph, In<int32_t> groups,
+                         int32_t groupCount, int32_t width, In<double> modes, In<double> inverses,
+                         In<double> diagonal, double damping, Result result, const Rest<Graph>& matrix) {
+  const Graph& A = matrix.empty() ? graph : matrix[0];
+  require(width > 0 && width <= 1024 && groupCount >= 0 && groupCount <= INT32_MAX / width,
           "a size is out of range");
-  require(
-      A.rowCount == int64_t{nodes.rowCount} * height && A.columnCount == int64_t{nodes.columnCount} * height,
-      "the nodes do not fit the matrix");
-  commonLength(nodes.values, strengths);
-  nodes.checkPerColumn(groups.size());
-  A.checkPerColumn(modes.size(), width);
+  require(A.rowCount == graph.rowCount && A.columnCount == graph.columnCount,
+          "the graph does not fit the matrix");
+  const size_t area = size_t(A.nodeSize) * width;
+  A.checkPerColumn(groups.size());
+  A.checkPerColumn(modes.size(), area);
+  A.checkPerRow(diagonal.size(), A.nodeSize);
   require(inverses.size() == size_t(groupCount) * width * width, "there must be one inverse per group");
-  require(weights.empty() || std::ssize(weights) == A.rowCount, "there must be one weight per row, or none");
   for (const int32_t group : groups) require(group >= kNone && group < groupCount, "a group is out of range");
 
-  const Inputs inputs{A,     nodes,    strengths, groups, groupCount, uint32_t(height), uint32_t(width),
-                      modes, inverses, weights};
-  const auto build = [&]<uint32_t Height, uint32_t Width>() {
-    buildRows(execution, result, nodes.rowCount, height, A.values.size(),
-              [&] { return Worker<Height, Width>(inputs); });
-  };
-  if (height == 1 && width == 1) return build.operator()<1, 1>();
-  if (height == 3 && width == 6) return build.operator()<3, 6>();
-  if (height == 6 && width == 6) return build.operator()<6, 6>();
-  build.operator()<0, 0>();
+  const Inputs inputs{graph, A, groups, groupCount, modes, inverses, diagonal, damping};
+  algebra::withSizes(A.nodeSize, width, [&](auto fine, auto coarse) {
+    spoolRows(execution, result, A.rowCount, area, A.work(), [&](auto, Spool& spool, const auto& forRows) {
+      Worker worker(inputs, fine, coarse);
+      forRows([&](int32_t node) { worker.write(node, spool); });
+    });
+  });
 }
 RESOLVENT_KERNEL(smoothedProlongator);
 

@@ -34,6 +34,9 @@ struct Pattern {
 
   int32_t column(int32_t place) const { return within(columns[place], columnCount); }
 
+  // Checks all pointers and columns, for those who do not check each.
+  void validate() const;
+
   // Calls visit(column, place) for each entry of row i.
   template <class Visit>
   void forRow(int32_t i, const Visit& visit) const {
@@ -52,25 +55,6 @@ void forEach(Execution execution, size_t count, size_t entries, const Body& body
   parallelRanges(threadsFor(execution, 16 * entries), count, 1, [&](size_t begin, size_t end) {
     for (size_t k = begin; k < end; k++) body(k);
   });
-}
-
-// Sorts indices that all differ. In a short list each finds its place by counting, with no branch to
-// mispredict.
-inline void sortDistinct(Out<int32_t> list) {
-  constexpr size_t kShort = 96, kStep = 8;
-  if (list.size() > kShort) return std::sort(list.begin(), list.end());
-  typedef int32_t Four __attribute__((vector_size(16), aligned(4), may_alias));
-  int32_t items[kShort + kStep], places[kShort + kStep];
-  const size_t count = list.size();
-  std::copy(list.begin(), list.end(), items);
-  std::fill_n(items + count, kStep, 0);
-  for (size_t k = 0; k < count; k += kStep) {
-    const Four *from = reinterpret_cast<Four*>(items + k), low = from[0], high = from[1];
-    Four belowLow{}, belowHigh{}, *to = reinterpret_cast<Four*>(places + k);
-    for (const int32_t other : list) belowLow -= other < low, belowHigh -= other < high;
-    to[0] = belowLow, to[1] = belowHigh;
-  }
-  for (size_t k = 0; k < count; k++) list[places[k]] = items[k];
 }
 
 // Turns the length of each row, held one place on, into row pointers. Returns the number of entries.

@@ -125,6 +125,45 @@ void Slices::scanDiagonal(const double* values, size_t begin, Out<double> diagon
   for (size_t k = 0; k < diagonal.size(); k++) diagonal[k] = valueAt(values, places[ranks_[begin + k]]);
 }
 
+void Slices::copyWindow(const double* values, size_t begin, int32_t shift, int32_t* starts, int32_t* columns,
+                        double* copies) const {
+  const In<Slice> slices = slicesOf(begin);
+  const auto [first, last] = leftoversOf(slices);
+  // By rank: first the length of each row, and then the place of its next entry.
+  int32_t next[kWindow] = {};
+  for (size_t s = 0; s < slices.size(); s++) std::fill_n(next + s * kHeight, kHeight, stepsOf(slices[s]));
+  for (int32_t k = first; k < last; k++) next[leftoverRanks_[k]]++;
+  starts[0] = 0;
+  for (size_t k = 0, count = std::min<size_t>(kWindow, shape.rowCount - begin), size = 0; k < count; k++)
+    starts[k + 1] = size += std::exchange(next[ranks_[begin + k]], size);
+
+  for (size_t s = 0; s < slices.size(); s++) {
+    const size_t steps = stepsOf(slices[s]);
+    const double* a = values + slices[s].firstStep * kHeight;
+    withColumns(slices[s], [&](const auto* stored, int32_t base) {
+      // Four rows at a time, whose places fit in registers.
+      for (int lane = 0; lane < kHeight; lane += 4) {
+        int32_t* places = next + s * kHeight + lane;
+        const size_t at[4] = {size_t(places[0]), size_t(places[1]), size_t(places[2]), size_t(places[3])};
+        for (size_t k = 0, from = lane; k < steps; k++, from += kHeight) {
+          prefetch(a + from, kEntriesAhead * sizeof(double));
+          prefetch(stored + from, kEntriesAhead * sizeof(*stored));
+          unrolled<4>([=, to = columns + k, toValues = copies + k, offset = base + shift](int r) {
+            to[at[r]] = offset + stored[from + r];
+            toValues[at[r]] = a[from + r];
+          });
+        }
+        unrolled<4>([&](int r) { places[r] += steps; });
+      }
+    });
+  }
+  for (int32_t k = first; k < last; k++) {
+    const int32_t place = next[leftoverRanks_[k]]++;
+    columns[place] = shift + leftoverColumns_[k];
+    copies[place] = values[leftoverPlace_ + k];
+  }
+}
+
 // On one thread, since any two rows may add to the same entry of y.
 void Slices::multiplyTransposed(Execution, const double* values, const double* x, Out<double> y) const {
   for (size_t begin = 0, rowCount = shape.rowCount; begin < rowCount; begin += kWindow) {

@@ -146,6 +146,16 @@ class Slices : public Storage {
   // Sets the diagonal entries of one window, by a scan that beats a search in each row.
   void scanDiagonal(const double* values, size_t begin, Out<double> diagonal) const;
 
+  size_t entriesInWindow(size_t begin) const {
+    const In<Slice> slices = slicesOf(begin);
+    const auto [first, last] = leftoversOf(slices);
+    return (slices.data()[slices.size()].firstStep - slices.data()->firstStep) * kHeight + (last - first);
+  }
+
+  // Writes one window as compressed rows, with `shift` added to each column.
+  void copyWindow(const double* values, size_t begin, int32_t shift, int32_t* starts, int32_t* columns,
+                  double* copies) const;
+
  private:
   template <int Lanes, class Column>
   static void sumSteps(int32_t steps, const double* values, const Column* columns, const double* x,

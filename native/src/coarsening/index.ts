@@ -1,9 +1,10 @@
 import { addon } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
+import { viewArguments, type BlockCsr, type RowView, type ViewArguments } from '../sparse/row-view.js';
 
-/** One rank's rows of a square matrix. Row i is the node of column `first + i`; the other columns are ghosts. */
-export interface LocalGraph extends Csr {
+/** One rank's rows of a square matrix. Node i is that of column `first + i`; the other columns are ghosts. */
+export interface LocalGraph extends RowView {
   readonly first: number;
 }
 
@@ -13,7 +14,7 @@ export interface Grouping {
   readonly count: number;
 }
 
-/** Entry (i, j) pulls with its magnitude times the scales of i and j, which are given for every column. */
+/** Entry (i, j) pulls with its magnitude, unless the scale of i or j is 0. Scales are given for every column. */
 export interface PullMeasure {
   readonly scales: Float64Array;
   /** One for each row. If given, only the entries of the opposite sign pull. */
@@ -27,26 +28,35 @@ export interface Modes {
   readonly width: number;
 }
 
-/** For each entry of a graph: 0 if it is weak, 1 if it weighs much in its row, 2 if it bonds its two nodes. */
-export interface StrongGraph {
+/** A graph of numbers, and what decides which of its entries are strong. */
+export interface StrongGraph extends Pick<PullMeasure, 'signs'> {
   readonly graph: LocalGraph;
-  readonly strengths: Uint8Array;
+  /** For each column. A pull above bounds[i] bounds[j] bonds its two nodes. With NaN, a node has only weak entries. */
+  readonly bounds: Float64Array;
+  /** For each row. A pull above its floor weighs much there. */
+  readonly floors: Float64Array;
+}
+
+/** One damped Jacobi step with a matrix. */
+export interface Smoothing {
+  readonly A: LocalGraph;
+  readonly diagonal: Float64Array;
+  readonly damping: number;
 }
 
 type Reals = Float64Array;
 type Arrays = Pick<Csr, 'rowPointers' | 'columns' | 'values'>;
-type Graph = [...CsrArguments, first: number];
+type Strong = [...ViewArguments, signs: Reals, bounds: Reals, floors: Reals];
 type Threaded<Operands extends unknown[], Returned> = (execution: number, ...args: Operands) => Returned;
 
 interface Kernels {
-  scaleRows: Threaded<[...Graph, number], Record<'diagonal' | 'scales', Reals>>;
-  condenseBlocks: Threaded<[...Graph, number, Reals], Arrays>;
-  relativeBounds: Threaded<[...Graph, Reals, Reals, number], { bounds: Reals }>;
-  classifyEntries: Threaded<[...Graph, Reals, Reals, Reals, number], { strengths: Uint8Array }>;
-  aggregateNodes: Threaded<[...Graph, Uint8Array, boolean], Grouping>;
+  scaleRows: Threaded<[...ViewArguments, number], Record<'diagonal' | 'scales', Reals>>;
+  condenseBlocks: Threaded<[...ViewArguments, Reals], Arrays>;
+  measurePulls: Threaded<[...ViewArguments, Reals, Reals, number], Record<'bounds' | 'floors', Reals>>;
+  aggregateNodes: Threaded<[...Strong, boolean], Grouping>;
   factorModes: Threaded<[Int32Array, number, number, number, Reals], Record<'factors' | 'inverses', Reals>>;
   smoothedProlongator: Threaded<
-    [...Graph, ...Graph, Uint8Array, Int32Array, number, number, number, Reals, Reals, Reals],
+    [...Strong, Int32Array, number, number, Reals, Reals, Reals, number, ...unknown[]],
     Arrays
   >;
   fitWeights: Threaded<[...CsrArguments, number, Reals, Reals, number], { values: Reals }>;
@@ -54,17 +64,19 @@ interface Kernels {
     [number, number, Int32Array, Int32Array, number, Reals, Reals, Reals],
     { values: Reals }
   >;
-  countStranded(...args: [...Graph, Uint8Array]): number;
-  splitNodes(...args: [...Graph, Uint8Array]): Grouping;
-  classicalProlongator: Threaded<
-    [...Graph, Uint8Array, Int32Array, number, Reals, Reals, boolean, number],
-    Arrays
-  >;
+  countStranded(...args: Strong): number;
+  splitNodes(...args: Strong): Grouping;
+  classicalProlongator: Threaded<[...Strong, Int32Array, number, Reals, boolean, number], Arrays>;
 }
 
 const NONE = new Float64Array(0);
 
-const argumentsOf = (graph: LocalGraph): Graph => [...csrArguments(graph), graph.first];
+const argumentsOf = ({ graph, signs = NONE, bounds, floors }: StrongGraph): Strong => [
+  ...viewArguments(graph),
+  signs,
+  bounds,
+  floors,
+];
 
 /** The loops that turn a sparse matrix into a smaller one. No result depends on the number of threads. */
 export class CoarseningKernels {
@@ -77,45 +89,33 @@ export class CoarseningKernels {
 
   /** A row's scale is 1 / sqrt|diagonal|; or 0, if the rest of the row is at most `negligible` times the diagonal. */
   scaleRows(A: LocalGraph, negligible: number): Record<'diagonal' | 'scales', Reals> {
-    return this.#kernels.scaleRows(this.#execution, ...argumentsOf(A), negligible);
+    return this.#kernels.scaleRows(this.#execution, ...viewArguments(A), negligible);
   }
 
   /** The Frobenius norms of the blocks, once rows and columns have been scaled. */
-  condense(A: LocalGraph, size: number, scales: Reals): LocalGraph {
-    const arrays = this.#kernels.condenseBlocks(this.#execution, ...argumentsOf(A), size, scales);
-    return {
-      rowCount: A.rowCount / size,
-      columnCount: A.columnCount / size,
-      first: A.first / size,
-      ...arrays,
-    };
+  condense(A: LocalGraph, scales: Reals): LocalGraph {
+    const { rowCount, columnCount, first, nodeSize = 1 } = A;
+    const arrays = this.#kernels.condenseBlocks(this.#execution, ...viewArguments(A), scales);
+    return { rowCount: rowCount / nodeSize, columnCount: columnCount / nodeSize, first, ...arrays };
   }
 
-  /** For each row, the root of `fraction` times its largest pull. */
-  relativeBounds(graph: LocalGraph, { scales, signs = NONE }: PullMeasure, fraction: number): Reals {
-    return this.#kernels.relativeBounds(this.#execution, ...argumentsOf(graph), scales, signs, fraction)
-      .bounds;
-  }
-
-  /** A pull above bounds[i] bounds[j] is a bond. An entry above `fraction` of its row's largest weighs much there. */
-  classify(
+  /** For each row, what makes a pull strong above `fraction` of the largest. For bonds, pulls are first scaled. */
+  measurePulls(
     graph: LocalGraph,
     { scales, signs = NONE }: PullMeasure,
-    bounds: Reals,
     fraction: number,
-  ): StrongGraph {
-    const operands = [...argumentsOf(graph), scales, signs, bounds, fraction] as const;
-    return { graph, ...this.#kernels.classifyEntries(this.#execution, ...operands) };
+  ): Record<'bounds' | 'floors', Reals> {
+    return this.#kernels.measurePulls(this.#execution, ...viewArguments(graph), scales, signs, fraction);
   }
 
   /** The nodes whose strongest kind of entry leads only to other ranks. */
-  countStranded({ graph, strengths }: StrongGraph): number {
-    return this.#kernels.countStranded(...argumentsOf(graph), strengths);
+  countStranded(strong: StrongGraph): number {
+    return this.#kernels.countStranded(...argumentsOf(strong));
   }
 
   /** Groups this rank's nodes around founders that are three bonds apart if `wide`, and else two. */
-  aggregate({ graph, strengths }: StrongGraph, wide: boolean): Grouping {
-    return this.#kernels.aggregateNodes(this.#execution, ...argumentsOf(graph), strengths, wide);
+  aggregate(strong: StrongGraph, wide: boolean): Grouping {
+    return this.#kernels.aggregateNodes(this.#execution, ...argumentsOf(strong), wide);
   }
 
   /** Factors each group's rows of the modes as Q R. Gives each R, and the inverse that takes the rows to Q. */
@@ -126,18 +126,27 @@ export class CoarseningKernels {
     return this.#kernels.factorModes(this.#execution, groups, count, height, width, values);
   }
 
-  /** (I - diag(weights) A) Q, kept to the groups that are strong in each row. Groups and modes cover the ghosts. */
+  /** (I - damping D^-1 A) Q, kept to the groups that are strong in each row. Groups and modes cover the ghosts. */
   smoothedProlongator(
-    A: LocalGraph,
-    { graph, strengths }: StrongGraph,
+    strong: StrongGraph,
     { groups, count }: Grouping,
     { values, height, width }: Modes,
     inverses: Reals,
-    weights: Reals = NONE,
-  ): Arrays {
-    const matrices = [...argumentsOf(A), ...argumentsOf(graph), strengths] as const;
-    const basis = [groups, count, height, width, values, inverses] as const;
-    return this.#kernels.smoothedProlongator(this.#execution, ...matrices, ...basis, weights);
+    { A, diagonal, damping }: Smoothing,
+  ): BlockCsr {
+    const operands = [
+      ...argumentsOf(strong),
+      groups,
+      count,
+      width,
+      values,
+      inverses,
+      diagonal,
+      damping,
+    ] as const;
+    const matrix = A === strong.graph ? [] : viewArguments(A);
+    const arrays = this.#kernels.smoothedProlongator(this.#execution, ...operands, ...matrix);
+    return { rowCount: strong.graph.rowCount, columnCount: count, height, width, ...arrays };
   }
 
   /** The values nearest to P's that take `width` fields from its columns to its rows, in the sense of least squares. */
@@ -152,19 +161,20 @@ export class CoarseningKernels {
   }
 
   /** Picks this rank's coarse points. Each is a group of its own. */
-  split({ graph, strengths }: StrongGraph): Grouping {
-    return this.#kernels.splitNodes(...argumentsOf(graph), strengths);
+  split(strong: StrongGraph): Grouping {
+    return this.#kernels.splitNodes(...argumentsOf(strong));
   }
 
   /** Standard or direct interpolation, without the weights below `truncation` times the largest of their row. */
   classicalProlongator(
-    { graph, strengths }: StrongGraph,
+    strong: StrongGraph,
     { groups, count }: Grouping,
-    { diagonal, scales }: Record<'diagonal' | 'scales', Reals>,
+    diagonal: Reals,
     standard: boolean,
     truncation: number,
-  ): Arrays {
-    const operands = [strengths, groups, count, diagonal, scales, standard, truncation] as const;
-    return this.#kernels.classicalProlongator(this.#execution, ...argumentsOf(graph), ...operands);
+  ): BlockCsr {
+    const operands = [...argumentsOf(strong), groups, count, diagonal, standard, truncation] as const;
+    const arrays = this.#kernels.classicalProlongator(this.#execution, ...operands);
+    return { rowCount: strong.graph.rowCount, columnCount: count, ...arrays };
   }
 }

@@ -1,6 +1,15 @@
 import { addon } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
+import {
+  blockArguments,
+  viewArguments,
+  type BlockArguments,
+  type BlockCsr,
+  type RowView,
+} from './row-view.js';
+
+export type { BlockCsr, RowView };
 
 /** Compressed rows without their values. */
 export type SparsePattern = Omit<Csr, 'values'>;
@@ -11,20 +20,39 @@ export interface DerivedPattern {
   readonly sources: Int32Array;
 }
 
+/** A P or R A P */
+export type ProductFactors =
+  readonly [A: RowView, P: BlockCsr] | readonly [R: BlockCsr, A: RowView, P: BlockCsr];
+
+/** Runs of rows, by default of one: run k starts at row `from[k]`, and is to go to the rows from `to[k]` on. */
+export interface Excerpt {
+  readonly matrix: BlockCsr;
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  readonly length?: number;
+  /** The new name of each column. */
+  readonly columnMap?: Int32Array;
+}
+
 const ROW_MEASURES = ['sumOfMagnitudes', 'largestMagnitude', 'largest', 'smallest'] as const;
 export type RowMeasure = (typeof ROW_MEASURES)[number];
 
 type Shape = [rowCount: number, columnCount: number, rowPointers: Int32Array, columns: Int32Array];
 type Derived = Record<'rowPointers' | 'columns' | 'sources', Int32Array>;
-type Factors = CsrArguments[number][];
+type Arrays = Pick<Csr, 'rowPointers' | 'columns' | 'values'>;
 type Threaded<Operands extends unknown[], Returned = void> = (
   execution: number,
   ...args: Operands
 ) => Returned;
 
 interface Kernels {
-  multiplyMatrices: Threaded<[boolean, ...Factors], Pick<Csr, 'rowPointers' | 'columns' | 'values'>>;
-  multiplyValues: Threaded<[...Shape, ...Factors], { values: Float64Array }>;
+  multiplyMatrices: Threaded<unknown[], Arrays & { flops: number }>;
+  multiplyValues: Threaded<[...Shape, ...unknown[]], { values: Float64Array }>;
+  transposeBlocks: Threaded<BlockArguments, Arrays>;
+  expandBlocks: Threaded<BlockArguments, Arrays>;
+  joinExcerpts(rowCount: number, ...excerpts: unknown[]): Arrays;
+  multiplyBlocks: Threaded<[...BlockArguments, Float64Array, Float64Array]>;
+  addTransposedBlocks: Threaded<[...BlockArguments, Float64Array, Float64Array]>;
   selectEntries: Threaded<[...Shape, Int32Array, Int32Array], Derived>;
   maskEntries: Threaded<[...Shape, Uint8Array, Uint8Array, boolean], Derived>;
   unitePatterns: Threaded<[...Shape, ...Shape], Derived>;
@@ -46,6 +74,11 @@ const NONE = new Float64Array(0);
 
 const shapeOf = (A: SparsePattern): Shape => [A.rowCount, A.columnCount, A.rowPointers, A.columns];
 
+const factorArguments = (factors: ProductFactors): unknown[] =>
+  factors.length === 2
+    ? [...viewArguments(factors[0]), ...blockArguments(factors[1])]
+    : [...viewArguments(factors[1]), ...blockArguments(factors[2]), ...blockArguments(factors[0])];
+
 function derived({ rowPointers, columns, sources }: Derived, columnCount: number): DerivedPattern {
   return { pattern: { rowCount: rowPointers.length - 1, columnCount, rowPointers, columns }, sources };
 }
@@ -59,16 +92,53 @@ export class SparseAlgebra {
     this.#execution = encodeExecution(execution);
   }
 
-  /** The product of two or three factors. Entries that cancel stay in its pattern. Unsorted, it can only be a factor. */
-  multiply(factors: readonly Csr[], sorted = true): Csr {
-    const arrays = this.#kernels.multiplyMatrices(this.#execution, sorted, ...factors.flatMap(csrArguments));
-    return { rowCount: factors[0].rowCount, columnCount: factors[factors.length - 1].columnCount, ...arrays };
+  /** Its columns ascend. Entries that cancel stay in its pattern. */
+  multiply(factors: ProductFactors): Required<BlockCsr> & { flops: number } {
+    const first: BlockCsr & RowView = factors[0];
+    const { columnCount, width = 1 } = factors[factors.length - 1] as BlockCsr;
+    const arrays = this.#kernels.multiplyMatrices(this.#execution, ...factorArguments(factors));
+    const height = first.height ?? first.nodeSize ?? 1;
+    return { rowCount: arrays.rowPointers.length - 1, columnCount, height, width, ...arrays };
   }
 
-  /** The values of a product whose pattern `multiply` has found. */
-  multiplyValues(known: SparsePattern, factors: readonly Csr[]): Float64Array {
-    return this.#kernels.multiplyValues(this.#execution, ...shapeOf(known), ...factors.flatMap(csrArguments))
+  /** The values of a product of numbers whose pattern `multiply` has found. */
+  multiplyValues(known: SparsePattern, factors: ProductFactors): Float64Array {
+    return this.#kernels.multiplyValues(this.#execution, ...shapeOf(known), ...factorArguments(factors))
       .values;
+  }
+
+  /** y = R x */
+  mult(R: BlockCsr, x: Float64Array, y: Float64Array): void {
+    this.#kernels.multiplyBlocks(this.#execution, ...blockArguments(R), x, y);
+  }
+
+  /** y += R^T x, where the columns of R ascend. */
+  multTransposeAdd(R: BlockCsr, x: Float64Array, y: Float64Array): void {
+    this.#kernels.addTransposedBlocks(this.#execution, ...blockArguments(R), x, y);
+  }
+
+  /** The transpose with its values. Its columns ascend. */
+  transposed(A: BlockCsr): BlockCsr {
+    const arrays = this.#kernels.transposeBlocks(this.#execution, ...blockArguments(A));
+    return { rowCount: A.columnCount, columnCount: A.rowCount, height: A.width, width: A.height, ...arrays };
+  }
+
+  /** The same matrix, with an entry for each number of each block. It may be A itself. */
+  expanded(A: BlockCsr): Csr {
+    const { rowCount, columnCount, height = 1, width = 1 } = A;
+    if (height * width === 1) return A;
+    const arrays = this.#kernels.expandBlocks(this.#execution, ...blockArguments(A));
+    return { rowCount: rowCount * height, columnCount: columnCount * width, ...arrays };
+  }
+
+  /** A matrix made of excerpts. Rows that go to the same place follow each other there, so columns may repeat. */
+  join(rowCount: number, columnCount: number, excerpts: readonly Excerpt[]): BlockCsr {
+    const operands = excerpts.flatMap(({ matrix, from, to, length = 1, columnMap = new Int32Array(0) }) => [
+      ...blockArguments(matrix),
+      ...[from, to, length, columnMap],
+    ]);
+    const { height, width } = excerpts[0].matrix;
+    return { rowCount, columnCount, height, width, ...this.#kernels.joinExcerpts(rowCount, ...operands) };
   }
 
   /** The listed rows, with column j renamed `columnMap[j]`, below `columnCount`; or dropped, if that is -1. */

@@ -18,10 +18,7 @@ export interface Plan {
 export const evaluate = (plan: Plan): Csr => ({ ...plan.pattern, values: plan.values() });
 
 /** Gives the values that came with a pattern the first time, without holding on to them, and computes them after that. */
-export function startingWith(
-  first: Float64Array | undefined,
-  compute: () => Float64Array,
-): () => Float64Array {
+export function startingWith<Value>(first: Value | undefined, compute: () => Value): () => Value {
   return () => {
     const values = first ?? compute();
     first = undefined;

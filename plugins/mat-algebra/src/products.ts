@@ -1,30 +1,60 @@
 import type { EventLog, Mat, MatProductKind } from '@resolvent/core';
-import { discard, type SparseAlgebra } from '@resolvent/native';
+import { discard, type Csr, type ProductFactors, type RowView, type SparseAlgebra } from '@resolvent/native';
 import { delivered, fetched } from './exchange.js';
+import { Numbering } from './numbering.js';
 import { evaluate, flipped, remembered, startingWith, stored, type Plan } from './plan.js';
-import { bytesOf, productFlops } from './work.js';
 
 export const transposed = (A: Plan): Plan => delivered(flipped(A));
 
+/** What a product needs of a factor. */
+interface Factor<Rows = Csr> extends Pick<Plan, 'rows' | 'columns'> {
+  /** From the operands as they now are. */
+  read(): Rows;
+}
+
+const factorOf = (plan: Plan): Factor => ({ ...plan, read: () => evaluate(plan) });
+
+/** A's own rows, with no copy if its type allows. */
+function inPlace(kernels: SparseAlgebra, A: Mat): Factor<RowView> {
+  const view = A.viewLocalRows.bind(A);
+  const initial = view();
+  const columns = new Numbering(kernels, A.columnLayout, initial.ghosts);
+  const rows = startingWith(initial, view);
+  return {
+    rows: new Numbering(kernels, A.rowLayout),
+    columns,
+    read: () => ({ ...rows(), first: columns.firstOwned }),
+  };
+}
+
+const bytesOf = ({ rowPointers, columns }: Csr): number => rowPointers.byteLength + 12 * columns.length;
+
 /** The product of factors on this rank, where the columns of each are numbered as the rows of the next. */
-function localProduct(log: EventLog, factors: readonly Plan[], sorted = true): Plan {
+function localProduct(log: EventLog, factors: readonly [...([] | [Factor]), Factor<RowView>, Factor]): Plan {
   const [{ rows }, { columns }] = [factors[0], factors[factors.length - 1]];
-  const { values, ...pattern } = rows.kernels.multiply(factors.map(evaluate), sorted);
-  const count = (): void => {
-    const patterns = factors.map((factor) => factor.pattern);
-    if (log.enabled) log.addFlops(productFlops(patterns), bytesOf([...patterns, pattern]));
-  };
+  const read = (): ProductFactors => factors.map((factor) => factor.read()) as unknown as ProductFactors;
+  const operands = read();
+  const product = rows.kernels.multiply(operands);
+  const { values, flops, ...pattern } = product;
+  const bytes = [...operands, product].reduce((sum, matrix) => sum + bytesOf(matrix), 0);
   const again = (): Float64Array => {
-    count();
-    return rows.kernels.multiplyValues(pattern, factors.map(evaluate));
+    log.addFlops(flops, bytes);
+    return rows.kernels.multiplyValues(pattern, read());
   };
-  count();
+  log.addFlops(flops, bytes);
   return { pattern, rows, columns, values: startingWith(values, again) };
 }
 
-/** Storing A P takes memory, but its pattern makes the next product quicker. */
-function tripleProduct(log: EventLog, R: Plan, A: Plan, P: Plan, forReuse: boolean): Plan {
-  return localProduct(log, forReuse ? [R, localProduct(log, [A, P], false)] : [R, A, P]);
+/** Like `flipped`, for values that seldom change: it takes less memory, and its numeric phase is as slow as the first. */
+function transposedOnce(P: Plan): Plan {
+  const transpose = (): Csr => P.rows.kernels.transposed(evaluate(P));
+  const { values, ...pattern } = transpose();
+  return {
+    pattern,
+    rows: P.columns,
+    columns: P.rows,
+    values: startingWith(values, () => transpose().values),
+  };
 }
 
 /** Plans each kind of product. Transfer operators often stay as they are while A changes, so their values are kept. */
@@ -34,33 +64,31 @@ export function planProduct(
   operands: readonly Mat[],
   forReuse: boolean,
 ): Plan {
-  const [first, second, third] = operands.map((operand) => stored(kernels, operand));
   const { log } = operands[0].context;
-  const times = (A: Plan, B: Plan): Plan => localProduct(log, [A, fetched(B, A.columns)]);
+  const copy = (k: number): Plan => stored(kernels, operands[k]);
+  const times = (A: Factor<RowView>, B: Plan): Plan =>
+    localProduct(log, [A, factorOf(fetched(B, A.columns))]);
   switch (kind) {
     case 'AB':
-      return times(first, second);
+      return times(inPlace(kernels, operands[0]), copy(1));
     case 'ABt':
-      return times(first, transposed(second));
+      return times(inPlace(kernels, operands[0]), transposed(copy(1)));
     case 'AtB':
-      return delivered(localProduct(log, [flipped(first), second]));
+      return delivered(localProduct(log, [factorOf(flipped(copy(0))), factorOf(copy(1))]));
     case 'PtAP': {
-      const P = remembered(second, operands[1]);
       const keep = (plan: Plan): Plan => remembered(plan, operands[1]);
-      const R = keep(flipped(P));
-      const product = tripleProduct(log, R, first, keep(fetched(P, first.columns)), forReuse);
-      if (!forReuse) discard(R.pattern.columns, R.values());
+      const [A, P] = [inPlace(kernels, operands[0]), keep(copy(1))];
+      const R = keep(transposedOnce(P));
+      const product = localProduct(log, [factorOf(R), A, factorOf(keep(fetched(P, A.columns)))]);
+      if (!forReuse) discard(R.pattern.columns, R.values(), P.pattern.columns, P.values());
       return delivered(product);
     }
     case 'RAP': {
-      const A = fetched(second, first.columns);
-      return tripleProduct(
-        log,
-        remembered(first, operands[0]),
-        A,
-        remembered(fetched(third, A.columns), operands[2]),
-        forReuse,
-      );
+      const R = remembered(copy(0), operands[0]);
+      const A =
+        R.rows.layout.comm.size === 1 ? inPlace(kernels, operands[1]) : factorOf(fetched(copy(1), R.columns));
+      const P = remembered(fetched(copy(2), A.columns), operands[2]);
+      return localProduct(log, [factorOf(R), A, factorOf(P)]);
     }
   }
 }

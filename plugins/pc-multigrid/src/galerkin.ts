@@ -6,14 +6,12 @@ export class Galerkin {
   readonly product: Mat;
   readonly #transposedRestriction: Mat | undefined;
 
-  /** `first` is the product as it now is, if the caller has a quicker way to it. */
   constructor(
     private readonly A: Mat,
     private readonly transfers: Pick<Grid, 'interpolation' | 'restriction'>,
-    first?: Mat,
   ) {
     if (!transfers.interpolation) this.#transposedRestriction = transfers.restriction?.transpose();
-    this.product = first ?? this.#multiply({ keepPlan: false });
+    this.product = this.#multiply({ keepPlan: false });
   }
 
   update(): void {

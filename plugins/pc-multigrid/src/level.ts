@@ -1,12 +1,15 @@
 import type { KSP, KSPSettings, Mat, PC, Vec } from '@resolvent/core';
 
+/** What the cycle asks of an interpolation. */
+export type Interpolation = Pick<Mat, 'mult' | 'multAdd' | 'multTranspose'>;
+
 /** One level's matrices, and what the user wants of its solvers. */
-export interface Grid {
+export interface Grid<Transfer extends Interpolation = Mat> {
   readonly operator: Mat;
   /** What the smoother's preconditioner is built from. */
   readonly matrix: Mat;
   /** From the next coarser level to this one. If one of the two is missing, it is the other's transpose. */
-  readonly interpolation?: Mat;
+  readonly interpolation?: Transfer;
   readonly restriction?: Mat;
   /** r = b - A x */
   readonly residual?: (b: Vec, x: Vec, r: Vec) => void;
@@ -20,7 +23,7 @@ export class Level {
 
   constructor(
     private readonly pc: PC,
-    readonly grid: Grid,
+    readonly grid: Grid<Interpolation>,
     readonly down: KSP,
     readonly up: KSP,
     readonly coarser: Level | undefined,

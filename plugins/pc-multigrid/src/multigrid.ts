@@ -1,12 +1,12 @@
 import { type Comm, type KSP, type KSPSettings, type PC, type PCMethod, type Vec } from '@resolvent/core';
 import { cycleOf } from './cycles.js';
-import { Level, type Grid } from './level.js';
+import { Level, type Grid, type Interpolation } from './level.js';
 import type { CycleSettings } from './options.js';
 
 /** Where the grids come from. All lists start at the coarsest. */
 export interface Hierarchy {
   /** Collective. */
-  build(): Grid[];
+  build(): Grid<Interpolation>[];
   /** Collective. Brings the same grids up to date, after a change of values alone. Returns whether it could. */
   refresh(): boolean;
   /** Collective. Learns from the cycle that has been built. Returns whether it is to be built again. */
@@ -97,7 +97,7 @@ export class Multigrid implements PCMethod {
     });
   }
 
-  #addLevel(grid: Grid, isCoarse: boolean): void {
+  #addLevel(grid: Grid<Interpolation>, isCoarse: boolean): void {
     const { smoother, upSmoother, coarse, distinctSmoothup } = this.settings;
     const k = this.#levels.length;
     const defaults = this.hierarchy.defaults(k, isCoarse);

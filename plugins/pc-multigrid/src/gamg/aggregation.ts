@@ -1,8 +1,9 @@
 import type { Mat, Vec } from '@resolvent/core';
-import { allocate, discard, type Modes, type StrongGraph } from '@resolvent/native';
-import { CoarseSpace, type Prolongator } from './coarse-space.js';
+import { discard, type BlockCsr, type Modes, type StrongGraph } from '@resolvent/native';
+import { CoarseSpace } from './coarse-space.js';
 import { thresholdAt } from './options.js';
 import type { Stage } from './stage.js';
+import { Transfer } from './transfer.js';
 
 /** Unless the user gives a threshold, an entry is strong above this share of the strongest in its rows. */
 const STRONG = { scalar: 0.26, block: 0.1 };
@@ -10,7 +11,8 @@ const STRONG = { scalar: 0.26, block: 0.1 };
 const MOST_FILL = 2;
 
 /** A coarser level: the prolongator from it, and its near null space or its coordinates. */
-export interface Coarsening extends Prolongator {
+export interface Coarsening {
+  readonly P: Transfer;
   readonly modes?: Modes;
   readonly axes?: readonly Vec[];
 }
@@ -18,22 +20,25 @@ export interface Coarsening extends Prolongator {
 /** `isConstant` says that the smooth error is locally constant, so that only entries opposed to the diagonal pull. */
 function strongGraphOf(stage: Stage, height: number, isConstant: boolean): StrongGraph {
   const { kernels, nodes, settings, depth } = stage;
-  const graph = height === 1 ? stage.graph : kernels.condense(stage.graph, height, stage.scales);
+  const graph = height === 1 ? stage.graph : kernels.condense(stage.graph, stage.scales);
   const scales = height === 1 ? stage.scales : nodes.spread(kernels.scaleRows(graph, 0).scales);
   const threshold = thresholdAt(settings, depth);
-  if (threshold !== undefined)
-    return kernels.classify(graph, { scales }, new Float64Array(nodes.size).fill(Math.sqrt(threshold)), 0.99);
+  if (threshold !== undefined) {
+    const bounds = scales.map((scale) => (scale > 0 ? Math.sqrt(threshold) / scale : NaN));
+    return { ...stage.influences(graph, { scales }, 0.99), bounds };
+  }
   const measure = { scales, signs: height === 1 && isConstant ? stage.diagonal : undefined };
   const share = (height === 1 ? STRONG.scalar : STRONG.block) * settings.thresholdScale ** depth;
-  return kernels.classify(graph, measure, nodes.spread(kernels.relativeBounds(graph, measure, share)), share);
+  const { bounds, floors } = kernels.measurePulls(graph, measure, share);
+  return { graph, ...measure, bounds: nodes.spread(bounds), floors };
 }
 
 /** A low estimate of the entries of P^T A P, from the sum of a few of its columns. */
-function fillOf(A: Mat, P: Mat): number {
+function fillOf(A: Mat, P: Transfer): number {
   const samples = 4;
-  using coarse = P.createVec('columns');
-  using fine = P.createVec();
-  using image = P.createVec();
+  using coarse = A.context.createVec({ size: P.layout, ignoreOptions: true });
+  using fine = A.createVec();
+  using image = A.createVec();
   for (let k = 0; k < samples; k++) {
     const column = Math.floor(((k + 0.5) / samples) * coarse.size);
     if (coarse.layout.owns(column)) coarse.array[column - coarse.ownership.start] = 1;
@@ -47,11 +52,15 @@ function fillOf(A: Mat, P: Mat): number {
   );
 }
 
-/** P - diag(weights) A P, in place of P. */
-function smoothedAgain(A: Mat, P: Mat, weights: Float64Array): Mat {
-  using rough = P;
-  using left = A.context.createVec({ size: A.rowLayout, array: weights, ignoreOptions: true });
-  return A.matMult(rough, { keepPlan: false }).diagonalScale(left, undefined).aypx(-1, rough);
+/** (I - damping D^-1 A)^steps P, in place of P. */
+function smoothedAgain({ A, diagonal }: Stage, P: Mat, damping: number, steps: number): Mat {
+  const array = diagonal.map((entry) => entry && damping / entry);
+  using weights = A.context.createVec({ size: A.rowLayout, array, ignoreOptions: true });
+  for (let step = 0; step < steps; step++) {
+    using rough = P;
+    P = A.matMult(rough, { keepPlan: false }).diagonalScale(weights, undefined).aypx(-1, rough);
+  }
+  return P;
 }
 
 /**
@@ -64,7 +73,7 @@ export function aggregate(
   isConstant: boolean,
   isLast: boolean,
 ): Coarsening | undefined {
-  const { A, kernels, nodes, settings, depth, traits } = stage;
+  const { A, kernels, nodes, rows, diagonal, settings, depth, traits } = stage;
   const { height, width } = modes;
   const strong = strongGraphOf(stage, height, isConstant);
   const aggregates = kernels.aggregate(strong, depth < settings.aggressiveCoarsening);
@@ -74,25 +83,32 @@ export function aggregate(
   const { factors, inverses } = kernels.factorModes(aggregates, modes);
   const allModes = { ...modes, values: nodes.spread(modes.values, height * width) };
   const allInverses = space.nodes.spread(inverses, width * width);
-  const prolongator = (weights?: Float64Array): Prolongator =>
-    space.prolongator(
-      kernels.smoothedProlongator(stage.rows, strong, space.grouping, allModes, allInverses, weights),
-    );
-  const coarseModes = { values: space.move(factors, width * width), height: width, width };
-  const steps = settings.aggNsmooths ?? (traits.isConvective ? 0 : 1);
-  if (steps === 0) return { ...prolongator(), modes: coarseModes };
+  const prolongator = (damping: number): BlockCsr =>
+    kernels.smoothedProlongator(strong, space.grouping, allModes, allInverses, {
+      A: rows,
+      diagonal,
+      damping,
+    });
 
-  const damping = 4 / 3 / traits.eigenvalues()[1];
-  const { diagonal } = stage;
-  const weights = allocate(Float64Array, diagonal.length);
-  for (let i = 0; i < weights.length; i++) weights[i] = diagonal[i] && damping / diagonal[i];
-  let made = prolongator(weights);
-  for (let step = 1; step < steps; step++) made = { P: smoothedAgain(A, made.P, weights) };
+  const steps = settings.aggNsmooths ?? (traits.isConvective ? 0 : 1);
+  const damping = steps === 0 ? 0 : 4 / 3 / traits.eigenvalues()[1];
+  let P =
+    steps > 1
+      ? Transfer.of(smoothedAgain(stage, space.matrix(prolongator(damping)), damping, steps - 1))
+      : space.transfer(prolongator(damping));
   const room = MOST_FILL * (A.entryCount ?? Infinity);
-  if (settings.aggNsmooths === undefined && made.P.columnCount ** 2 > room && fillOf(A, made.P) > room) {
-    made.P.dispose();
-    made = prolongator();
+  if (steps > 0 && settings.aggNsmooths === undefined && P.layout.size ** 2 > room && fillOf(A, P) > room) {
+    P.dispose();
+    P = space.transfer(prolongator(0));
   }
-  discard(weights, allModes.values, strong.strengths);
-  return { ...made, modes: coarseModes };
+  discard(
+    modes.values,
+    allModes.values,
+    strong.bounds,
+    strong.floors,
+    aggregates.groups,
+    space.grouping.groups,
+  );
+  if (height > 1) discard(strong.graph.columns, strong.graph.values);
+  return { P, modes: { values: space.move(factors, width * width), height: width, width } };
 }

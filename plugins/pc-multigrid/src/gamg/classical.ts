@@ -11,22 +11,17 @@ const STRONG = 0.25;
  * opposed to the diagonal. Each rank picks its own coarse points, and interpolates from those of its neighbours too.
  */
 export function splitAndInterpolate(stage: Stage, isLast: boolean): Coarsening | undefined {
-  const { kernels, nodes, rows, scales, diagonal, settings, depth } = stage;
+  const { kernels, rows, scales, diagonal, settings, depth } = stage;
   const share = thresholdAt(settings, depth) ?? STRONG * settings.thresholdScale ** depth;
-  const noBonds = new Float64Array(nodes.size).fill(Infinity);
   const strongIn = (graph: LocalGraph): StrongGraph =>
-    kernels.classify(graph, { scales, signs: diagonal }, noBonds, share);
+    stage.influences(graph, { scales, signs: diagonal }, share);
   const strong = strongIn(rows);
   const points = kernels.split(stage.graph === rows ? strong : strongIn(stage.graph));
   const space = new CoarseSpace(stage, strong, points, 1, isLast);
   if (!space.isUseful) return undefined;
   const { classicalType, classicalInterpThreshold: truncation } = settings;
-  const weights = kernels.classicalProlongator(
-    strong,
-    space.grouping,
-    stage,
-    classicalType === 'standard',
-    truncation,
-  );
-  return space.prolongator(weights);
+  const isStandard = classicalType === 'standard';
+  return {
+    P: space.transfer(kernels.classicalProlongator(strong, space.grouping, diagonal, isStandard, truncation)),
+  };
 }

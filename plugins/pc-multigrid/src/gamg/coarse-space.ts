@@ -1,14 +1,10 @@
-import { evenShare, Halo, Layout, type LocalRows, type Mat, type RowArrays } from '@resolvent/core';
-import { discard, SparseAlgebra, type Csr, type Grouping, type StrongGraph } from '@resolvent/native';
-import { Neighbourhood, unknownsOf } from './neighbourhood.js';
+import { evenShare, Halo, Layout, type Mat } from '@resolvent/core';
+import { discard, type BlockCsr, type Grouping, type StrongGraph } from '@resolvent/native';
+import { Neighbourhood } from './neighbourhood.js';
+import { store, type NodeRows } from './node-rows.js';
 import type { GamgSettings } from './options.js';
 import type { Stage } from './stage.js';
-
-export interface Prolongator {
-  readonly P: Mat;
-  /** Its rows, if they are at hand. */
-  readonly rows?: LocalRows;
-}
+import { Transfer } from './transfer.js';
 
 const SLOWEST_COARSENING = 0.8;
 /** Groups do not span ranks. If more than this share of the nodes belong with those of others, the ranks are merged. */
@@ -38,6 +34,7 @@ export class CoarseSpace {
   /** Whether there is such a level, and it is small enough, or on fewer ranks, to repay its cost. */
   readonly isUseful: boolean;
   private readonly A: Mat;
+  readonly #fine: Neighbourhood;
 
   constructor(
     { A, nodes: fine, kernels, settings }: Stage,
@@ -47,6 +44,7 @@ export class CoarseSpace {
     isLast: boolean,
   ) {
     const { comm } = (this.A = A);
+    const { algebra } = fine;
     const made = Layout.create(comm, { local: own.count });
     const isStranded =
       comm.size > 1 && comm.sum(kernels.countStranded(strong)) > MOST_STRANDED * fine.layout.size;
@@ -54,33 +52,29 @@ export class CoarseSpace {
     const mostRanks = isStranded ? Math.ceil(active / 4) : settings.repartition ? comm.size : active;
     this.layout = placement(made, width, isLast ? 1 : mostRanks, settings).times(width);
     this.isUseful = made.size > 0 && (isStranded || this.layout.size <= SLOWEST_COARSENING * A.rowCount);
-    if (A.comm.size === 1) {
-      this.nodes = new Neighbourhood(made, new Float64Array(0));
-      this.grouping = own;
-      return;
-    }
+    this.#fine = new Neighbourhood(algebra, fine.layout);
+    [this.nodes, this.grouping] = [new Neighbourhood(algebra, made), own];
+    if (comm.size === 1) return;
     const owned = new Float64Array(own.groups);
-    for (let i = 0; i < owned.length; i++) if (owned[i] >= 0) owned[i] += made.start;
+    for (let i = 0, { start } = made; start > 0 && i < owned.length; i++)
+      if (owned[i] >= 0) owned[i] += start;
     const global = fine.spread(owned);
-    const algebra = new SparseAlgebra(A.context.execution);
-    const ghosts = algebra.indicesOutside(global, made.start, made.end).filter((ghost) => ghost >= 0);
-    this.nodes = new Neighbourhood(made, ghosts);
-    this.grouping = {
-      groups: algebra.placesOf(global, made.start, made.end, ghosts),
-      count: this.nodes.size,
-    };
+    this.nodes = this.nodes.including(global);
+    this.grouping = { groups: this.nodes.placesOf(global), count: this.nodes.size };
+    discard(owned, global);
   }
 
-  /** From rows whose columns are numbered by `nodes`. */
-  prolongator(arrays: Pick<Csr, keyof RowArrays>): Prolongator {
-    const { A, nodes, width, layout } = this;
-    const P = A.context.createMat({ rows: A.rowLayout, columns: layout, ignoreOptions: true });
-    const columns = A.comm.size === 1 ? arrays.columns : this.#globalColumns(arrays.columns);
-    P.setRows({ ...arrays, columns });
-    if (columns !== arrays.columns) discard(columns);
-    if (!layout.ofBlocks().matches(nodes.layout)) return { P };
-    const shape = { rowCount: A.rowLayout.localSize, columnCount: nodes.size * width };
-    return { P, rows: { ...arrays, ...shape, ghosts: unknownsOf(nodes.ghosts, width) } };
+  /** From rows whose columns are numbered by `nodes`. It uses them up. */
+  transfer(P: BlockCsr): Transfer {
+    return new Transfer(this.A.context, this.layout, this.#moved(P));
+  }
+
+  /** The same as a matrix. */
+  matrix(P: BlockCsr): Mat {
+    const { context, rowLayout } = this.A;
+    const matrix = context.createMat({ rows: rowLayout, columns: this.layout, ignoreOptions: true });
+    store(this.#moved(P), matrix);
+    return matrix;
   }
 
   /** Takes `count` values for each coarse node from the rank that made it to the one that owns it. */
@@ -93,11 +87,14 @@ export class CoarseSpace {
     return moved;
   }
 
-  #globalColumns(columns: Int32Array): Int32Array | Float64Array {
-    const algebra = new SparseAlgebra(this.A.context.execution);
-    const indices = unknownsOf(this.nodes.globalIndices(), this.width);
-    return this.layout.size < 2 ** 31
-      ? algebra.gatherIndices(new Int32Array(indices), columns)
-      : algebra.gather(indices, columns);
+  /** The same rows, with their columns numbered around the coarse nodes that this rank is to own. */
+  #moved(blocks: BlockCsr): NodeRows {
+    const { nodes } = this;
+    const [rows, owners] = [this.#fine, this.layout.ofBlocks()];
+    if (owners.matches(nodes.layout)) return { blocks, rows, columns: nodes };
+    const indices = nodes.globalIndices();
+    const columns = new Neighbourhood(nodes.algebra, owners).including(indices);
+    const places = nodes.algebra.gatherIndices(columns.placesOf(indices), blocks.columns);
+    return { blocks: { ...blocks, columnCount: columns.size, columns: places }, rows, columns };
   }
 }

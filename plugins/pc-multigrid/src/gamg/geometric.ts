@@ -3,6 +3,7 @@ import type { Coarsening } from './aggregation.js';
 import { CoarseSpace } from './coarse-space.js';
 import { thresholdAt } from './options.js';
 import type { Stage } from './stage.js';
+import { Transfer } from './transfer.js';
 
 const STRONG = 0.05;
 
@@ -35,12 +36,7 @@ export function axesOf({ matrix: { rowLayout, comm }, dm, prefix }: PC, given: V
 export function triangulate(stage: Stage, axes: readonly Vec[], isLast: boolean): Coarsening | undefined {
   const { A, kernels, nodes, scales, diagonal, settings, depth } = stage;
   const share = thresholdAt(settings, depth) ?? STRONG * settings.thresholdScale ** depth;
-  const strong = kernels.classify(
-    stage.graph,
-    { scales },
-    new Float64Array(nodes.size).fill(Infinity),
-    share,
-  );
+  const strong = stage.influences(stage.graph, { scales }, share);
   const space = new CoarseSpace(stage, strong, kernels.split(strong), 1, isLast);
   if (!space.isUseful) return undefined;
 
@@ -48,11 +44,13 @@ export function triangulate(stage: Stage, axes: readonly Vec[], isLast: boolean)
   const columns = own.filter((group) => group >= 0);
   const rowPointers = new Int32Array(own.length + 1);
   own.forEach((group, i) => (rowPointers[i + 1] = rowPointers[i] + Number(group >= 0)));
-  using injection = space.prolongator({
+  using injection = space.matrix({
+    rowCount: own.length,
+    columnCount: space.nodes.size,
     rowPointers,
     columns,
     values: new Float64Array(columns.length).fill(1),
-  }).P;
+  });
   const coarseAxes = axes.map((axis) => {
     const coarse = injection.createVec('columns');
     injection.multTranspose(axis, coarse);
@@ -69,5 +67,5 @@ export function triangulate(stage: Stage, axes: readonly Vec[], isLast: boolean)
   const P = A.context
     .service<Interpolations>('interpolations')
     .onSimplices(candidates, axes, coarseAxes, outside);
-  return { P, axes: coarseAxes };
+  return { P: Transfer.of(P), axes: coarseAxes };
 }

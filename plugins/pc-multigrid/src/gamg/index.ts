@@ -1,23 +1,13 @@
-import {
-  definePC,
-  type KSP,
-  type KSPSettings,
-  type LocalRows,
-  type Mat,
-  type PC,
-  type Vec,
-} from '@resolvent/core';
-import { discard } from '@resolvent/native';
-import { Galerkin } from '../galerkin.js';
+import { definePC, type KSP, type KSPSettings, type Mat, type PC, type Vec } from '@resolvent/core';
 import type { Grid } from '../level.js';
 import { directSolver, Multigrid, SMOOTHING, type Hierarchy } from '../multigrid.js';
 import { aggregate } from './aggregation.js';
 import { splitAndInterpolate } from './classical.js';
-import type { Prolongator } from './coarse-space.js';
 import { axesOf, triangulate } from './geometric.js';
 import { constantModes, givenModes } from './modes.js';
 import { gamgOptions, type GamgSettings } from './options.js';
 import { Stage, type Traits } from './stage.js';
+import type { Transfer } from './transfer.js';
 
 /** A level that will not coarsen is factored up to this size, and only smoothed beyond it. */
 const MOST_TO_FACTOR = 3000;
@@ -28,7 +18,7 @@ const SMOOTHED_FROM = 1 / 6;
  * A coarse function with no energy leaves a row of zeros, or of rounding errors: it spans a floating piece of the domain,
  * or its aggregate has too few nodes to tell the modes apart. Such rows get a diagonal of the size of the fine one.
  */
-function mendEmptyRows(coarse: Mat, P: Mat, fineDiagonal: Vec): Mat {
+function mendEmptyRows(coarse: Mat, P: Transfer, fineDiagonal: Vec): Mat {
   using additions = coarse.createVec();
   using diagonal = coarse.getDiagonal();
   P.multTranspose(fineDiagonal, additions);
@@ -38,19 +28,13 @@ function mendEmptyRows(coarse: Mat, P: Mat, fineDiagonal: Vec): Mat {
   return additions.norm('infinity') > 0 ? coarse.setDiagonal(additions, 'add') : coarse;
 }
 
-/** A stand-in for a matrix in a product, which hands over these rows in place of a fresh copy. */
-function standIn({ context, rowLayout, columnLayout, symmetric }: Mat, rows: LocalRows): Mat {
-  const empty = context.createMat({ rows: rowLayout, columns: columnLayout, symmetric, ignoreOptions: true });
-  return empty.assemble().override({ getLocalRows: () => rows });
-}
-
-/** P^T A P, from the rows that the coarsening has left behind. It frees them. */
-function productFromRows(stage: Stage, { P, rows = P.getLocalRows() }: Prolongator): Mat {
-  using A = standIn(stage.A, stage.rows);
-  using prolongator = standIn(P, rows);
-  const product = A.ptap(prolongator, { keepPlan: false });
-  discard(stage.rows.columns, stage.rows.values, rows.columns, rows.values);
-  return product;
+/** P^T A P, as a new matrix. */
+function coarseMatrix({ A, nodes, rows, diagonal }: Stage, P: Transfer): Mat {
+  const { context, rowLayout, symmetric } = A;
+  const coarse = context.createMat({ rows: P.layout, columns: P.layout, symmetric, ignoreOptions: true });
+  P.project(A, coarse, rows.nodeSize === P.nodeSize ? [nodes, rows] : undefined);
+  using fineDiagonal = context.createVec({ size: rowLayout, array: diagonal, ignoreOptions: true });
+  return mendEmptyRows(coarse, P, fineDiagonal);
 }
 
 /** Whether a preconditioner divides by the diagonal of its matrix. */
@@ -65,8 +49,9 @@ interface Tier {
   readonly A: Mat;
   /** Of a level that is smoothed. */
   readonly traits?: Traits;
-  readonly P?: Mat;
-  readonly galerkin?: Galerkin;
+  /** From the next coarser level, whose matrix is `coarse`. */
+  readonly P?: Transfer;
+  readonly coarse?: Mat;
 }
 
 /** Grids made from the entries of the matrix alone. */
@@ -78,7 +63,7 @@ class AlgebraicHierarchy implements Hierarchy {
     private readonly settings: GamgSettings,
   ) {}
 
-  build(): Grid[] {
+  build(): Grid<Transfer>[] {
     const { pc, settings } = this;
     const { coarsening, coordinates } = settings;
     let A = pc.matrix;
@@ -87,7 +72,7 @@ class AlgebraicHierarchy implements Hierarchy {
     const isConstant = !modes;
     for (let depth = 0; depth + 1 < settings.levels && A.rowCount > settings.coarseEqLimit; depth++) {
       const { localSize, blockSize } = A.rowLayout;
-      const stage = new Stage(pc, A, coarsening === 'agg' ? blockSize : 1, depth, settings);
+      using stage = new Stage(pc, A, coarsening === 'agg' ? blockSize : 1, depth, settings);
       const isLast = depth + 2 === settings.levels;
       const coarser = {
         agg: () => aggregate(stage, modes ?? constantModes(localSize, blockSize), isConstant, isLast),
@@ -100,18 +85,9 @@ class AlgebraicHierarchy implements Hierarchy {
         this.#tiers.unshift({ A, traits: stage.traits });
         return this.#grids();
       }
-      const galerkin = new Galerkin(A, { interpolation: coarser.P }, productFromRows(stage, coarser));
-      this.#tiers.unshift({ A, traits: stage.traits, P: coarser.P, galerkin });
-      using diagonal = pc.context.createVec({
-        size: A.rowLayout,
-        array: stage.diagonal,
-        ignoreOptions: true,
-      });
-      [A, modes, axes] = [
-        mendEmptyRows(galerkin.product, coarser.P, diagonal),
-        coarser.modes,
-        coarser.axes ?? [],
-      ];
+      const coarse = coarseMatrix(stage, coarser.P);
+      this.#tiers.unshift({ A, traits: stage.traits, P: coarser.P, coarse });
+      [A, modes, axes] = [coarse, coarser.modes, coarser.axes ?? []];
     }
     for (const axis of axes) axis.dispose();
     this.#tiers.unshift({ A });
@@ -120,11 +96,12 @@ class AlgebraicHierarchy implements Hierarchy {
 
   refresh(): boolean {
     if (!this.settings.reuseInterpolation) return false;
-    for (const { A, P, galerkin } of this.#tiers.toReversed()) {
-      if (!P || !galerkin) continue;
-      galerkin.update();
+    for (const { A, P, coarse } of this.#tiers.toReversed()) {
+      if (!P || !coarse) continue;
+      if (coarse.symmetric !== A.symmetric) return false;
+      P.project(A, coarse);
       using diagonal = A.getDiagonal();
-      mendEmptyRows(galerkin.product, P, diagonal);
+      mendEmptyRows(coarse, P, diagonal);
     }
     return true;
   }
@@ -147,13 +124,13 @@ class AlgebraicHierarchy implements Hierarchy {
   }
 
   dispose(): void {
-    for (const { P, galerkin } of this.#tiers.splice(0)) {
+    for (const { P, coarse } of this.#tiers.splice(0)) {
       P?.dispose();
-      galerkin?.dispose();
+      coarse?.dispose();
     }
   }
 
-  #grids(): Grid[] {
+  #grids(): Grid<Transfer>[] {
     const { pc, settings } = this;
     return this.#tiers.map(({ A, P }) => ({
       operator: A === pc.matrix && settings.useAmat ? pc.operator : A,

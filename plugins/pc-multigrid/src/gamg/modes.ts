@@ -36,6 +36,7 @@ export function givenModes(A: Mat, coordinates: Vec | undefined): Modes | undefi
 /** The constant in each component of a block. */
 export function constantModes(rowCount: number, size: number): Modes {
   const values = allocate(Float64Array, rowCount * size);
-  for (let i = 0; i < rowCount; i++) values[i * size + (i % size)] = 1;
+  if (size === 1) values.fill(1);
+  else for (let i = 0; i < rowCount; i++) values[i * size + (i % size)] = 1;
   return { values, height: size, width: size };
 }

@@ -1,5 +1,11 @@
-import type { LocalRows, Mat, PC, Vec } from '@resolvent/core';
-import { CoarseningKernels, type LocalGraph } from '@resolvent/native';
+import type { Mat, PC, Vec } from '@resolvent/core';
+import {
+  CoarseningKernels,
+  discard,
+  type LocalGraph,
+  type PullMeasure,
+  type StrongGraph,
+} from '@resolvent/native';
 import { localGraphs, type Neighbourhood } from './neighbourhood.js';
 import type { GamgSettings } from './options.js';
 import { asymmetryOf, eigenvaluesOf, type Interval } from './spectrum.js';
@@ -37,13 +43,14 @@ function traitsOf(pc: PC, A: Mat, scales: Vec, settings: GamgSettings): Traits {
 export class Stage {
   readonly kernels: CoarseningKernels;
   readonly nodes: Neighbourhood;
-  readonly rows: LocalGraph & LocalRows;
+  readonly rows: LocalGraph;
   /** The rows whose entries decide what is strong. */
   readonly graph: LocalGraph;
   readonly diagonal: Float64Array;
   /** 1 / sqrt|diagonal| for each column, or 0 for an unknown that needs no coarse level. */
   readonly scales: Float64Array;
   readonly traits: Traits;
+  readonly #sum: Mat | undefined;
 
   /** `depth` counts from the finest level. */
   constructor(
@@ -54,7 +61,8 @@ export class Stage {
     readonly settings: GamgSettings,
   ) {
     const { context, rowLayout } = A;
-    using sum = settings.symGraph && !A.symmetric ? A.transpose({ keepPlan: false }) : undefined;
+    const sum = (this.#sum =
+      settings.symGraph && !A.symmetric ? A.transpose({ keepPlan: false }) : undefined);
     const [nodes, rows, graph = rows] = localGraphs(sum ? [A, sum.axpby(0.5, A, 0.5)] : [A], nodeSize);
     this.kernels = new CoarseningKernels(context.execution);
     const { diagonal, scales } = this.kernels.scaleRows(rows, NEGLIGIBLE);
@@ -66,5 +74,16 @@ export class Stage {
       context.createVec({ size: rowLayout, array: scales, ignoreOptions: true }),
       settings,
     );
+  }
+
+  /** A graph with no bonds, in which an entry weighs much above this share of the largest in its row. */
+  influences(graph: LocalGraph, measure: PullMeasure, share: number): StrongGraph {
+    const { floors } = this.kernels.measurePulls(graph, measure, share);
+    return { graph, ...measure, floors, bounds: measure.scales.map((scale) => (scale > 0 ? Infinity : NaN)) };
+  }
+
+  [Symbol.dispose](): void {
+    this.#sum?.dispose();
+    discard(this.diagonal, this.rows.columns, this.rows.values);
   }
 }
