@@ -7,6 +7,16 @@ const { par: lambda, summary } = context.readOptions({
   summary: { type: 'boolean', default: false, help: 'End with lines for programs to read' },
 });
 
+/** Where a point's row of the Jacobian has its five entries. */
+const slotsOf = (stencil: StencilWriter) => ({
+  centre: stencil.slot(0, 0),
+  west: stencil.slot(-1, 0),
+  east: stencil.slot(1, 0),
+  south: stencil.slot(0, -1),
+  north: stencil.slot(0, 1),
+});
+type Slots = ReturnType<typeof slotsOf>;
+
 /** The five-point scheme on whichever grid the solver asks for: the user's, a coarser or finer one, or a subdomain. */
 class Scheme {
   constructor(
@@ -41,23 +51,21 @@ class Scheme {
     return 2 * (this.wx + this.wy) - source;
   }
 
-  residual(u: Float64Array, f: Float64Array): void {
-    const { i0, i1, j0, j1 } = this.dm.owned;
-    for (let j = j0, n = 0; j < j1; j++) for (let i = i0; i < i1; i++) f[n++] = this.equation(u, i, j);
+  /** These two take one line of points. Node compiles a short function that is called often soonest, and only once. */
+  residual(u: Float64Array, f: Float64Array, j: number): void {
+    const { owned } = this.dm;
+    for (let i = owned.i0, n = owned.at(i, j); i < owned.i1; i++, n++) f[n] = this.equation(u, i, j);
   }
 
-  jacobian(u: Float64Array, stencil: StencilWriter): void {
+  jacobian(u: Float64Array, { array, owned }: StencilWriter, slots: Slots, j: number): void {
     const { nx, ny, wx, wy } = this;
-    const { i0, i1, j0, j1 } = this.dm.owned;
-    for (let j = j0; j < j1; j++) {
-      for (let i = i0; i < i1; i++) {
-        stencil.at(i, j).add(this.pivot(u, i, j));
-        if (!this.isInside(i, j)) continue;
-        if (i > 1) stencil.add(-wx, -1, 0);
-        if (i < nx - 1) stencil.add(-wx, 1, 0);
-        if (j > 1) stencil.add(-wy, 0, -1);
-        if (j < ny - 1) stencil.add(-wy, 0, 1);
-      }
+    for (let i = owned.i0, p = owned.at(i, j); i < owned.i1; i++, p += owned.di) {
+      array[p + slots.centre] = this.pivot(u, i, j);
+      if (!this.isInside(i, j)) continue;
+      if (i > 1) array[p + slots.west] = -wx;
+      if (i < nx - 1) array[p + slots.east] = -wx;
+      if (j > 1) array[p + slots.south] = -wy;
+      if (j < ny - 1) array[p + slots.north] = -wy;
     }
   }
 
@@ -73,9 +81,16 @@ class Scheme {
 const grid = context.createDM({ type: 'da', sizes: [4, 4] });
 const snes = context.createSNES({
   dm: grid,
-  residual: (u, f, { dm }) => new Scheme(dm).residual(u, f),
+  residual(u, f, { dm }) {
+    const scheme = new Scheme(dm);
+    for (let j = dm.owned.j0; j < dm.owned.j1; j++) scheme.residual(u, f, j);
+  },
   // These two are optional. Without them, the solver differences the residual.
-  jacobian: (u, J, { dm }) => dm.fillMat(J, (stencil) => new Scheme(dm).jacobian(u, stencil)),
+  jacobian: (u, J, { dm }) =>
+    dm.fillMat(J, (stencil) => {
+      const [scheme, slots] = [new Scheme(dm), slotsOf(stencil)];
+      for (let j = dm.owned.j0; j < dm.owned.j1; j++) scheme.jacobian(u, stencil, slots, j);
+    }),
   sweep: (u, b, { dm }) => new Scheme(dm).sweep(u, b),
   errorIfNotConverged: false,
 });

@@ -1,5 +1,5 @@
 // Gray-Scott reaction and diffusion on the periodic unit square, with the diffusion implicit and the reaction explicit.
-import { initialize, printSummary, type DMOf, type Mat } from 'resolvent';
+import { initialize, printSummary, type DMOf, type Mat, type StencilWriter } from 'resolvent';
 
 using context = initialize({ argv: process.argv.slice(2) });
 const { n, diffusion, feed, kill, form, summary } = context.readOptions({
@@ -18,55 +18,70 @@ const { n, diffusion, feed, kill, form, summary } = context.readOptions({
 
 type Grid = DMOf<'da'>;
 
+// Each loop takes one line of points. Node compiles a short function that is called often soonest, and only once.
+function eachLine({ owned }: Grid, visit: (j: number) => void): void {
+  for (let j = owned.j0; j < owned.j1; j++) visit(j);
+}
+
 /** f = (u', v') - the diffusion */
 function diffuse(
   { owned, ghosted, sizes }: Grid,
+  j: number,
   x: Float64Array,
   rate: Float64Array,
   f: Float64Array,
 ): void {
-  const [d, { dj }] = [diffusion * sizes[0] ** 2, ghosted];
-  for (let j = owned.j0, k = 0; j < owned.j1; j++) {
-    for (let i = owned.i0, p = ghosted.at(i, j); i < owned.i1; i++, p += 2, k += 2) {
-      const q = p + 1;
-      f[k] = rate[p] - 2 * d * (x[p - 2] + x[p + 2] + x[p - dj] + x[p + dj] - 4 * x[p]);
-      f[k + 1] = rate[q] - d * (x[q - 2] + x[q + 2] + x[q - dj] + x[q + dj] - 4 * x[q]);
-    }
+  const { dj } = ghosted;
+  const d = diffusion * sizes[0] ** 2;
+  for (let i = owned.i0, p = ghosted.at(i, j), k = owned.at(i, j); i < owned.i1; i++, p += 2, k += 2) {
+    const q = p + 1;
+    f[k] = rate[p] - 2 * d * (x[p - 2] + x[p + 2] + x[p - dj] + x[p + dj] - 4 * x[p]);
+    f[k + 1] = rate[q] - d * (x[q - 2] + x[q + 2] + x[q - dj] + x[q + dj] - 4 * x[q]);
   }
 }
 
 /** out += sign times the reaction */
-function react({ owned, ghosted }: Grid, x: Float64Array, sign: number, out: Float64Array): void {
-  for (let j = owned.j0, k = 0; j < owned.j1; j++) {
-    for (let i = owned.i0, p = ghosted.at(i, j); i < owned.i1; i++, p += 2, k += 2) {
-      const meetings = x[p] * x[p + 1] ** 2;
-      out[k] += sign * (feed * (1 - x[p]) - meetings);
-      out[k + 1] += sign * (meetings - (feed + kill) * x[p + 1]);
-    }
+function react({ owned, ghosted }: Grid, j: number, x: Float64Array, sign: number, out: Float64Array): void {
+  for (let i = owned.i0, p = ghosted.at(i, j), k = owned.at(i, j); i < owned.i1; i++, p += 2, k += 2) {
+    const meetings = x[p] * x[p + 1] ** 2;
+    out[k] += sign * (feed * (1 - x[p]) - meetings);
+    out[k + 1] += sign * (meetings - (feed + kill) * x[p + 1]);
+  }
+}
+
+/** Puts a value in the same slot of each point's rows. */
+function setAlong({ array, owned }: StencilWriter, j: number, slot: number, value: number): void {
+  const { di, dj } = owned;
+  for (let p = owned.at(owned.i0, j) + slot, end = p + dj; p < end; p += di) array[p] = value;
+}
+
+function addReaction(
+  { owned, ghosted }: Grid,
+  j: number,
+  x: Float64Array,
+  sign: number,
+  row: StencilWriter,
+): void {
+  for (let i = owned.i0, p = ghosted.at(i, j); i < owned.i1; i++, p += 2) {
+    const byU = sign * x[p + 1] ** 2;
+    const byV = sign * 2 * x[p] * x[p + 1];
+    row.at(i, j).addBlock([-byU - sign * feed, -byV, byU, byV - sign * (feed + kill)]);
   }
 }
 
 /** J = shift I + the Jacobians of the diffusion and of the reaction, each with its factor. */
 function fill(dm: Grid, x: Float64Array, shift: number, diffusing: number, reacting: number, J: Mat): void {
-  const { owned, ghosted, sizes } = dm;
-  const d = diffusing * diffusion * sizes[0] ** 2;
-  dm.fillMat(J, (row) => {
-    for (let j = owned.j0; j < owned.j1; j++) {
-      for (let i = owned.i0, p = ghosted.at(i, j); i < owned.i1; i++, p += 2) {
-        row.at(i, j);
-        for (let field = 0, w = 2 * d; field < 2; field++, w = d)
-          row
-            .field(field)
-            .add(shift - 4 * w)
-            .add(w, -1, 0)
-            .add(w, 1, 0)
-            .add(w, 0, -1)
-            .add(w, 0, 1);
-        if (reacting === 0) continue;
-        const [byU, byV] = [reacting * x[p + 1] ** 2, reacting * 2 * x[p] * x[p + 1]];
-        row.addBlock([-byU - reacting * feed, -byV, byU, byV - reacting * (feed + kill)]);
-      }
-    }
+  const d = diffusing * diffusion * dm.sizes[0] ** 2;
+  dm.fillMat(J, (stencil) => {
+    const entries = [2 * d, d].flatMap((w, field) => [
+      { slot: stencil.slot(0, 0, 0, field), value: shift - 4 * w },
+      ...[-1, 1].map((step) => ({ slot: stencil.slot(step, 0, 0, field), value: w })),
+      ...[-1, 1].map((step) => ({ slot: stencil.slot(0, step, 0, field), value: w })),
+    ]);
+    eachLine(dm, (j) => {
+      entries.forEach(({ slot, value }) => setAlong(stencil, j, slot, value));
+      if (reacting !== 0) addReaction(dm, j, x, reacting, stencil);
+    });
   });
 }
 
@@ -75,11 +90,11 @@ const isSplit = form === 'imex';
 const ts = context.createTS({
   dm: grid,
   residual(_t, x, rate, f, { dm }) {
-    diffuse(dm, x, rate, f);
-    if (!isSplit) react(dm, x, -1, f);
+    eachLine(dm, (j) => diffuse(dm, j, x, rate, f));
+    if (!isSplit) eachLine(dm, (j) => react(dm, j, x, -1, f));
   },
   jacobian: (_t, x, _rate, shift, J, { dm }) => fill(dm, x, shift, -1, isSplit ? 0 : -1, J),
-  rhs: isSplit ? (_t, x, g, { dm }) => react(dm, x, 1, g) : undefined,
+  rhs: isSplit ? (_t, x, g, { dm }) => eachLine(dm, (j) => react(dm, j, x, 1, g)) : undefined,
   rhsJacobian: isSplit ? (_t, x, J, { dm }) => fill(dm, x, 0, 0, 1, J) : undefined,
   type: 'arkimex',
   dt: 4,

@@ -24,6 +24,8 @@ import {
 } from './rows.js';
 import { Sources } from './sources.js';
 
+const isList = (list: unknown): boolean => ArrayBuffer.isView(list) || Array.isArray(list);
+
 /** The shape and state of a matrix, and the assembly of its entries. `Mat` adds what can be done with them. */
 export abstract class MatBase extends ResolventObject {
   /** The arrays of values of a complex matrix hold the real part, then the imaginary, of each entry. */
@@ -171,13 +173,25 @@ export abstract class MatBase extends ResolventObject {
     mode: InsertMode = 'insert',
     order: BlockOrder = 'row-major',
   ): this {
+    // One row at a time is how most matrices are made, so it has a short way, which is small enough to be inlined.
+    const isRow = typeof rows === 'number' && order === 'row-major' && isList(columns) && isList(values);
+    if (
+      isRow &&
+      values.length === columns.length &&
+      this.#inserter.trySetRow(this.#assembly, rows, columns, columns.length, values, 0, mode)
+    )
+      return this;
+    return this.#setValues(rows, columns, values, mode, order);
+  }
+
+  #setValues(
+    rows: number | ArrayLike<number>,
+    columns: ArrayLike<number>,
+    values: ArrayLike<number>,
+    mode: InsertMode,
+    order: BlockOrder,
+  ): this {
     assertNumbers(columns, 'The columns');
-    // One row at a time is how most matrices are made, so it has a short way.
-    if (typeof rows === 'number' && order === 'row-major' && this.scalar === 'real') {
-      assertNumbers(values, 'The values', columns.length);
-      if (this.#inserter.trySetRow(this.#assembly, rows, columns, columns.length, values, 0, mode))
-        return this;
-    }
     const list = typeof rows === 'number' ? [rows] : rows;
     assertNumbers(list, 'The rows');
     assertIndices(list, this.#rowLayout, 'Row', this.ignoresNegativeIndices);

@@ -123,12 +123,25 @@ int32_t uncolorConflicts(LocalPattern graph, int32_t firstYielding, Out<int32_t>
 }
 RESOLVENT_KERNEL(uncolorConflicts);
 
+// Renumbers columns that have `before` ghosts in front of the `ownCount` own ones, so that the own come
+// first.
+void putOwnColumnsFirst(Out<int32_t> columns, int32_t before, int32_t ownCount) {
+  require(before >= 0 && ownCount >= 0 && before <= INT32_MAX - ownCount, "the counts are not valid");
+#pragma omp simd
+  for (size_t k = 0; k < columns.size(); k++) {
+    const int32_t column = columns[k];
+    columns[k] = column < before ? column + ownCount : column < before + ownCount ? column - before : column;
+  }
+}
+RESOLVENT_KERNEL(putOwnColumnsFirst);
+
 // Whether every column has one of `count` colours, and no row has a colour twice.
 bool colorsSeparateRows(LocalPattern pattern, In<int32_t> colors, int32_t count) {
-  pattern.validate(colors.size());
+  pattern.validateRows();
   std::vector<int32_t> seenIn(std::max(count, 0), -1);
   for (int32_t row = 0; row < pattern.rowCount(); row++) {
     for (int32_t column : pattern.row(row)) {
+      require(size_t(column) < colors.size(), "a column is out of range");
       const size_t color = colors[column];
       if (color >= seenIn.size() || seenIn[color] == row) return false;
       seenIn[color] = row;

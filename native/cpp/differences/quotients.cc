@@ -2,7 +2,8 @@
 #include <cmath>
 
 #include "differences/pattern.h"
-#include "support/parallel.h"
+#include "support/prefetch.h"
+#include "vector/entries.h"
 
 namespace resolvent {
 namespace {
@@ -23,13 +24,18 @@ void stepEntries(In<double> x, double absolute, double relative, double least, O
 RESOLVENT_KERNEL(stepEntries);
 
 // result = `chosen` in the entries of one colour, and `others` elsewhere.
-void mergeByColor(In<int32_t> colors, int32_t color, In<double> chosen, In<double> others,
-                  Out<double> result) {
+void mergeByColor(Execution execution, In<int32_t> colors, int32_t color, In<double> chosen,
+                  In<double> others, Out<double> result) {
   const size_t count = commonLength(colors, chosen, others, result);
-  for (size_t i = 0; i < count; i++) {
-    const double candidates[] = {others[i], chosen[i]};
-    result[i] = candidates[colors[i] == color];
-  }
+  parallelRanges(threadsForEntries(execution, count), count, kSumBlock, [&](size_t begin, size_t end) {
+    vectorized(execution, [=](auto) {
+#pragma omp simd
+      for (size_t i = begin; i < end; i++) {
+        const double ifChosen = chosen[i], otherwise = others[i];
+        result[i] = colors[i] == color ? ifChosen : otherwise;
+      }
+    });
+  });
 }
 RESOLVENT_KERNEL(mergeByColor);
 
@@ -43,15 +49,32 @@ void gatherQuotients(Execution execution, LocalPattern pattern, In<int32_t> colo
   require(base.size() == rows, "there must be a value for each row");
   if (rows == 0) return;
   const uint32_t colorCount = moved.size() / rows;
-  parallelRanges(threadsFor(execution, values.size_bytes()), rows, 64, [&](size_t first, size_t last) {
-    for (size_t row = first; row < last; row++) {
-      for (int32_t k = pattern.rowPointers[row], end = pattern.rowPointers[row + 1]; k < end; k++) {
-        const size_t column = pattern.columns[k];
-        require(column < columnCount, "a column is out of range");
-        const uint32_t place = uint32_t(colors[column]) - uint32_t(firstColor);
-        if (place < colorCount) values[k] = (moved[place * rows + row] - base[row]) * inverseSteps[column];
+  // Memory serves a few streams faster than one for each colour, so differences are taken a tile at a time.
+  constexpr size_t kTile = 256, kStride = kTile + 8;
+  parallelRanges(threadsFor(execution, values.size_bytes()), rows, kTile, [=](size_t begin, size_t end) {
+    std::vector<double> tile(colorCount * kStride);
+    vectorized(execution, [=, differences = tile.data()](auto lanes) {
+      for (size_t top = begin; top < end; top += kTile) {
+        const size_t bottom = std::min(top + kTile, end);
+        for (size_t place = 0; place < colorCount; place++) {
+          const In<double> from = moved.subspan(place * rows + top, bottom - top), less = base.subspan(top);
+          const Out<double> to(differences + place * kStride, kTile);
+          stepRange<lanes>(0, from.size(), [=](auto at) {
+            prefetch(&from[at.index], kTile * sizeof(double));
+            at.set(to, at(from) - at(less));
+          });
+        }
+        for (size_t row = top; row < bottom; row++) {
+          for (ptrdiff_t k = pattern.rowPointers[row], last = pattern.rowPointers[row + 1]; k < last; k++) {
+            const size_t column = pattern.columns[k];
+            require(column < columnCount, "a column is out of range");
+            const uint32_t place = uint32_t(colors[column]) - uint32_t(firstColor);
+            if (place < colorCount)
+              values[k] = differences[place * kStride + (row - top)] * inverseSteps[column];
+          }
+        }
       }
-    }
+    });
   });
 }
 RESOLVENT_KERNEL(gatherQuotients);

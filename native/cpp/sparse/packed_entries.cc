@@ -131,7 +131,10 @@ double packedValue(Out<uint8_t> index, In<double> values, int32_t i, int32_t col
 RESOLVENT_KERNEL(packedValue);
 
 bool allBelow(In<int32_t> indices, uint32_t limit) {
-  return std::all_of(indices.begin(), indices.end(), [=](uint32_t index) { return index < limit; });
+  int32_t faults = 0;
+#pragma omp simd reduction(| : faults)
+  for (size_t k = 0; k < indices.size(); k++) faults |= uint32_t(indices[k]) >= limit;
+  return faults == 0;
 }
 
 int32_t packedUpdate(Out<uint8_t> index, Out<double> values, int32_t count, Out<int32_t> rows,
@@ -145,15 +148,24 @@ int32_t packedUpdate(Out<uint8_t> index, Out<double> values, int32_t count, Out<
   return withScheme(index, [&](const auto& matrix) {
     require(allBelow(rows, matrix.shape.rowCount) && allBelow(columns, matrix.shape.columnCount),
             "an entry lies outside the matrix");
+    const auto store = [=](int32_t place, int32_t k) {
+      values[place] = add ? values[place] + updates[k] : updates[k];
+    };
     int32_t missed = 0;
     for (int32_t k = 0, i = -1; k < count;) {
       if (rows[k] == i + 1) matrix.readAhead(values.data(), rows[k]);
       i = rows[k];
       const auto row = matrix.row(i);
+      // Most of a row, in the order of its columns, is met in one walk along it.
+      if (const int32_t middle = k + row.size / 2; middle < count && rows[middle] == i) {
+        forEachEntry(row, [&](int32_t column, int32_t place) {
+          if (k < count && rows[k] == i && columns[k] == column) store(place, k++);
+        });
+      }
       for (int32_t hint = 0; k < count && rows[k] == i; k++) {
         const int32_t place = findPlace(row, columns[k], hint);
         if (place != kAbsent) {
-          values[place] = add ? values[place] + updates[k] : updates[k];
+          store(place, k);
         } else {
           rows[missed] = i;
           columns[missed] = columns[k];

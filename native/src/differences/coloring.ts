@@ -37,6 +37,20 @@ export const coloringKernels = {
     const kernels = addon<{ numberColumnsLocally(...all: unknown[]): { ghosts: Float64Array } }>();
     return { rowPointers, columns, ghosts: kernels.numberColumnsLocally(global, start, end, columns).ghosts };
   },
+  /** The same, in place, from rows whose own columns and ghosts are numbered together in their global order. */
+  withOwnColumnsFirst(
+    { rowPointers, columns, ghosts }: LocalPattern,
+    { start, end }: { readonly start: number; readonly end: number },
+  ): LocalPattern {
+    const before = ghosts.filter((ghost) => ghost < start).length;
+    if (before > 0)
+      addon<{ putOwnColumnsFirst(...all: unknown[]): void }>().putOwnColumnsFirst(
+        columns,
+        before,
+        end - start,
+      );
+    return { rowPointers, columns, ghosts };
+  },
   /** The last vertex has the smallest degree, and so on among those before it. */
   smallestLast: (graph: LocalPattern) => orderWith('orderSmallestLast', graph),
   /** Each vertex has the most neighbours among those before it. */

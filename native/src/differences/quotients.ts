@@ -31,8 +31,15 @@ export const quotientKernels = {
     kernels().stepEntries(x, absolute, relative, least, moved, inverseSteps);
   },
   /** result = `chosen` in the entries of one colour, and `others` elsewhere. */
-  merge(colors: Int32Array, color: number, chosen: Float64Array, others: Float64Array, result: Float64Array) {
-    kernels().mergeByColor(colors, color, chosen, others, result);
+  merge(
+    execution: Execution,
+    colors: Int32Array,
+    color: number,
+    chosen: Float64Array,
+    others: Float64Array,
+    result: Float64Array,
+  ) {
+    kernels().mergeByColor(encodeExecution(execution), colors, color, chosen, others, result);
   },
   /** Sets the `values` in the colours from `firstColor` on, for which `moved` holds the function, one after another. */
   gather(

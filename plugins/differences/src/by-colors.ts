@@ -87,7 +87,8 @@ class ColoredColumns implements SteppedColumns {
   ) {
     const { context, rowLayout } = J;
     const { dm } = settings;
-    const { local, columnCount } = (this.#distributed = new DistributedPattern(J));
+    const entries = J.getLocalRows();
+    const { local, columnCount } = (this.#distributed = new DistributedPattern(J, entries));
     this.pattern = local;
     this.colors = new Int32Array(columnCount);
     this.inverseSteps = new Float64Array(columnCount);
@@ -109,7 +110,7 @@ class ColoredColumns implements SteppedColumns {
       );
 
     const [rows, held] = [rowLayout.localSize, Math.min(this.#count, BATCH)];
-    this.#values = allocate(Float64Array, local.columns.length);
+    this.#values = entries.values;
     this.#batch = allocate(Float64Array, held * rows);
     this.#results = Array.from({ length: held }, (_, k) =>
       context.createVec({
@@ -131,7 +132,7 @@ class ColoredColumns implements SteppedColumns {
     for (let first = 0; first < count; first += BATCH) {
       const results = this.#results.slice(0, count - first);
       results.forEach((result, k) => {
-        quotientKernels.merge(ownColors, first + k, moved, x.array, probe.array);
+        quotientKernels.merge(x.context.execution, ownColors, first + k, moved, x.array, probe.array);
         F(probe, result);
       });
       const batch = this.#batch.subarray(0, results.length * f.localSize);

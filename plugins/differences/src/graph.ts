@@ -8,15 +8,10 @@ export class DistributedPattern {
   readonly layout: Layout;
   readonly #halo: Halo;
 
-  /** Collective. */
-  constructor(A: Mat) {
+  /** Collective. It takes over the columns of `rows`. */
+  constructor(A: Mat, rows = A.getLocalRows()) {
     this.layout = A.columnLayout;
-    if (A.comm.size > 1) {
-      this.local = coloringKernels.localPattern(A.getRows(), this.layout);
-    } else {
-      const { rowPointers, columns } = A.getDiagonalBlock();
-      this.local = { rowPointers, columns, ghosts: new Float64Array(0) };
-    }
+    this.local = coloringKernels.withOwnColumnsFirst(rows, this.layout);
     this.#halo = new Halo(this.layout, this.local.ghosts);
   }
 

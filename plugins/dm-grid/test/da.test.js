@@ -82,8 +82,15 @@ describeOnRanks(
             fields.flatMap((r) => fields.map((c) => weight(point, n, r, c))),
             ...offset,
           );
+        const bySlot = (row, point, offset, n) =>
+          fields.forEach((r) =>
+            fields.forEach(
+              (c) =>
+                (row.array[row.owned.at(...point) + row.slot(...offset, r, c)] += weight(point, n, r, c)),
+            ),
+          );
         const { patternVersion } = A;
-        for (const add of [byEntry, byBlock, byEntry]) {
+        for (const add of [byEntry, byBlock, bySlot]) {
           grid.fillMat(A, (row) =>
             grid.owned.forEach((...point) =>
               offsets.forEach((offset, n) => add(row.at(...point), point, offset, n)),
@@ -139,6 +146,44 @@ describeOnRanks(
         expectClose(entriesOf(product(coarse.createInjection(fine), f(fine))), entriesOf(f(coarse)));
       }
     });
+
+    it('numbers its points alike one by one and by boxes', () =>
+      forGrids((grid) => {
+        const { indices } = grid.localToGlobalMap;
+        grid.ghosted.forEach((...point) =>
+          expect(Math.max(indices[grid.ghosted.at(...point)], -1)).to.equal(grid.globalIndex(...point)),
+        );
+      }));
+
+    it('has transfers that multiply, either way round, as their stored rows do', () =>
+      checkProperty(
+        fc.property(
+          smallGrids,
+          fc.constantFrom('q0', 'q1'),
+          fc.integer({ min: 1, max: 3 }),
+          (settings, interpolationType, refineX) => {
+            const coarse = context.createDM({ ...settings, interpolationType, refineX });
+            const fine = coarse.refine();
+            for (const T of [coarse.createInterpolation(fine), coarse.createInjection(fine)]) {
+              const stored = T.convert('aij');
+              expect(T.getRows()).to.eql(stored.getRows());
+              expectClose(entriesOf(stored.getRowSums()), Array(T.rowCount).fill(1));
+              const [found, wanted] = [T, stored].map((A) => {
+                const [x, y, u, v] = ['columns', 'rows', 'columns', 'rows'].map((like, seed) =>
+                  A.createVec(like).fillRandom(seed),
+                );
+                A.residual(y, x, v);
+                A.multAdd(x, y, y);
+                A.multTranspose(y, u.fill(NaN));
+                A.multTransposeAdd(v, x, x);
+                return [x, y, u, v].flatMap(entriesOf);
+              });
+              expectClose(found, wanted);
+            }
+          },
+        ),
+        12,
+      ));
 
     it('interpolates across a periodic end, and by constants in cells', () => {
       const wanted = { q1: [0, 0.5, 1, 1.5, 2, 1], q0: [0, 0, 1, 1, 2, 2] };
@@ -271,6 +316,16 @@ describeOnRanks(
         fill((row) => row.at(0, 0).field(1)),
         'INDEX_OUT_OF_RANGE',
         'fields',
+      );
+      expectError(
+        fill((row) => row.slot(1, 1)),
+        'INDEX_OUT_OF_RANGE',
+        'star stencil',
+      );
+      expectError(
+        fill((row) => row.at(0.5, 0)),
+        'INDEX_OUT_OF_RANGE',
+        '(0.5, 0, 0)',
       );
       expectError(
         fill((row) => row.add(1)),

@@ -89,11 +89,13 @@ export class Block {
     const begin = this.#count;
     for (let j = 0; j < length; j++) {
       const index = given[j];
+      const value = source[first + j];
+      if (typeof index !== 'number' || typeof value !== 'number') return false;
       const column = (index - start) | 0;
-      if (column + start !== index || column < 0 || column >= columnCount) return false;
+      if (column + start !== index || column >>> 0 >= columnCount) return false;
       rows[begin + j] = row;
       columns[begin + j] = column;
-      values[begin + j] = source[first + j];
+      values[begin + j] = value;
     }
     this.#count = begin + length;
     return true;

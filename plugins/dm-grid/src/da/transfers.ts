@@ -15,7 +15,7 @@ import { AXIS_NAMES, triple, type Triple } from '../grid/axis.js';
 import { Box } from '../grid/box.js';
 import { surplus } from '../grid/levels.js';
 import { invalid } from '../grid/settings.js';
-import { RULES, type Rule } from '../grid/transfer-rules.js';
+import { RULES, type Terms } from '../grid/transfer-rules.js';
 import type { Grid } from './grid.js';
 import { insideOf } from './inside.js';
 
@@ -44,34 +44,34 @@ function factorsBetween(coarse: Grid, fine: Grid): Triple<number> {
 }
 
 /** A rule along one axis as a matrix, from the least stretch of the source that has its terms and the owned points. */
-function alongAxis(rule: Rule, factor: number, target: Range, owned: Range) {
-  const [rows, columns, values]: number[][] = [[], [], []];
-  let { start, end } = owned;
-  for (let i = target.start; i < target.end; i++) {
-    for (const { index, weight } of rule(i, factor)) {
-      rows.push(i - target.start);
-      columns.push(index);
-      values.push(weight);
-      start = Math.min(start, index);
-      end = Math.max(end, index + 1);
-    }
-  }
-  const entries = {
-    rows: new Int32Array(rows),
-    columns: new Int32Array(columns.map((index) => index - start)),
-    values: new Float64Array(values),
-  };
-  const [height, width] = [target.end - target.start, end - start];
+function alongAxis(termsOf: (index: number) => Terms, period: number, target: Range, owned: Range) {
+  const ends = target.end > target.start ? [target.start, target.end - 1].flatMap(termsOf) : [];
+  const start = Math.min(owned.start, ...ends.map(({ index }) => index));
+  const end = Math.max(owned.end, ...ends.map(({ index }) => index + 1));
+  const [height, advance] = [target.end - target.start, termsOf(period)[0].index - termsOf(0)[0].index];
+  // The rule repeats itself, so each term of its first period gives a whole progression.
+  const chunks = Array.from({ length: Math.min(period, height) }, (_, row) =>
+    termsOf(target.start + row).map(({ index, weight }) => {
+      const count = Math.ceil((height - row) / period);
+      return {
+        rows: progression(row, period, count),
+        columns: progression(index - start, advance, count),
+        values: new Float64Array(count).fill(weight),
+      };
+    }),
+  ).flat();
+  const flipped = chunks.map(({ rows, columns, values }) => ({ rows: columns, columns: rows, values }));
   return {
     stretch: { start, end },
-    matrix: compressTriplets(height, width, [entries], true),
-    transpose: compressTriplets(
-      width,
-      height,
-      [{ ...entries, rows: entries.columns, columns: entries.rows }],
-      true,
-    ),
+    matrix: compressTriplets(height, end - start, chunks, true),
+    transpose: compressTriplets(end - start, height, flipped, true),
   };
+}
+
+function progression(first: number, step: number, count: number): Int32Array {
+  const terms = new Int32Array(count);
+  for (let n = 0; n < count; n++) terms[n] = first + n * step;
+  return terms;
 }
 
 /** The matrix from `source` to `target` that applies a rule along each axis in turn, to each field. It stores no entries. */
@@ -93,7 +93,14 @@ export class Transfer implements MatOperations {
       kind === 'interpolation' ? factorsBetween(source, target) : factorsBetween(target, source);
     const rule = RULES[kind][source.plan.centering];
     const { dof, ownedBox, comm } = source;
-    const axes = triple((d) => alongAxis(rule, factors[d], target.ownedBox.ranges[d], ownedBox.ranges[d]));
+    const axes = triple((d) =>
+      alongAxis(
+        (index) => rule(index, factors[d]),
+        kind === 'interpolation' ? factors[d] : 1,
+        target.ownedBox.ranges[d],
+        ownedBox.ranges[d],
+      ),
+    );
     this.#forward = new TensorProduct(
       context.execution,
       axes.map(({ matrix }) => matrix),

@@ -38,7 +38,7 @@ export function eigenvaluesOf(matrix: number[][]): Eigenvalue[] {
 export function eigenvaluesOfHessenberg(matrix: number[][]): Eigenvalue[] {
   const { rows, size = NaN } = normalized(matrix) ?? {};
   if (!rows) return matrix.map(() => ({ real: NaN, imaginary: NaN }));
-  return hessenbergEigenvalues(rows).map(({ real, imaginary }) => ({
+  return hessenbergEigenvalues(rows.map((row) => new Float64Array(row))).map(({ real, imaginary }) => ({
     real: size * real,
     imaginary: size * imaginary,
   }));

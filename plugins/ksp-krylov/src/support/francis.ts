@@ -1,43 +1,49 @@
 import type { Eigenvalue } from '@resolvent/core';
 
-type Rows = number[][];
+/** Typed rows and plain loops keep the work of Node's compiler small, beside a set-up of multigrid. */
+type Rows = Float64Array[];
 
 /** Without a deflation in this many steps, one takes an arbitrary shift; after ten of those it gives up. */
 const PATIENCE = 10;
 
-/** Applies, on both sides of the block from `low` to `high`, the reflection that takes v to a multiple of e_k. */
-function reflect(H: Rows, low: number, high: number, k: number, v: number[]): void {
-  const norm = Math.hypot(...v);
+/**
+ * Applies, on both sides of the block from `low` to `high`, the reflection that takes (x, y, z) to a multiple of e_k.
+ * At the end of the block there is no third row, and z is 0.
+ */
+function reflect(H: Rows, low: number, high: number, k: number, x: number, y: number, z: number): void {
+  const norm = Math.hypot(x, y, z);
   if (norm === 0) return;
-  const u = v.map((entry) => entry / norm);
-  u[0] += u[0] < 0 ? -1 : 1;
-  const factor = 1 / Math.abs(u[0]);
+  const u = x / norm + (x < 0 ? -1 : 1);
+  const v = y / norm;
+  const w = z / norm;
+  const factor = 1 / Math.abs(u);
+  const last = Math.min(k + 2, high);
   for (let j = Math.max(low, k - 1); j <= high; j++) {
-    const along = factor * u.reduce((sum, entry, i) => sum + entry * H[k + i][j], 0);
-    u.forEach((entry, i) => (H[k + i][j] -= along * entry));
+    const along = factor * (u * H[k][j] + v * H[k + 1][j] + w * H[last][j]);
+    H[k][j] -= along * u;
+    H[k + 1][j] -= along * v;
+    H[last][j] -= along * w;
   }
-  for (const row of H.slice(low, Math.min(high, k + 3) + 1)) {
-    const along = factor * u.reduce((sum, entry, j) => sum + entry * row[k + j], 0);
-    u.forEach((entry, j) => (row[k + j] -= along * entry));
+  for (let i = low; i <= Math.min(high, k + 3); i++) {
+    const row = H[i];
+    const along = factor * (u * row[k] + v * row[k + 1] + w * row[last]);
+    row[k] -= along * u;
+    row[k + 1] -= along * v;
+    row[last] -= along * w;
   }
 }
 
 /** Two QR steps in real arithmetic, for the two shifts that have this sum and product. */
 function doubleStep(H: Rows, low: number, high: number, sum: number, product: number): void {
-  const [[a, b], [c, d], [, e]] = H.slice(low, low + 3).map((row) => row.slice(low, low + 2));
-  reflect(H, low, high, low, [a * (a - sum) + b * c + product, c * (a + d - sum), c * e]);
+  const { a, b, c, d } = blockAt(H, low);
+  reflect(H, low, high, low, a * (a - sum) + b * c + product, c * (a + d - sum), c * H[low + 2][low + 1]);
   for (let k = low + 1; k < high; k++) {
-    const rows = H.slice(k, Math.min(k + 2, high) + 1);
-    reflect(
-      H,
-      low,
-      high,
-      k,
-      rows.map((row) => row[k - 1]),
-    );
-    for (const row of rows.slice(1)) row[k - 1] = 0;
+    reflect(H, low, high, k, H[k][k - 1], H[k + 1][k - 1], k + 2 <= high ? H[k + 2][k - 1] : 0);
+    H[k + 1][k - 1] = H[Math.min(k + 2, high)][k - 1] = 0;
   }
 }
+
+const blockAt = (H: Rows, k: number) => ({ a: H[k][k], b: H[k][k + 1], c: H[k + 1][k], d: H[k + 1][k + 1] });
 
 function eigenvaluesOfBlock(a: number, b: number, c: number, d: number): Eigenvalue[] {
   const half = (a - d) / 2;
@@ -62,7 +68,7 @@ export function hessenbergEigenvalues(H: Rows): Eigenvalue[] {
     if (low > 0) H[low][low - 1] = 0;
     if (low === high) found.push({ real: H[high][high], imaginary: 0 });
     else {
-      const [[a, b], [c, d]] = H.slice(high - 1, high + 1).map((row) => row.slice(high - 1, high + 1));
+      const { a, b, c, d } = blockAt(H, high - 1);
       if (low === high - 1) found.push(...eigenvaluesOfBlock(a, b, c, d));
       else if (++steps > 10 * PATIENCE) return H.map(() => ({ real: NaN, imaginary: NaN }));
       else {
