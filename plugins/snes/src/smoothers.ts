@@ -24,7 +24,7 @@ function secantSweep(run: SNESRun, { colors, count }: Coloring, h: number): void
   const { current } = run;
   const [probe, work] = [run.point(), run.vector()];
   const setColor = (color: number, to: Vec): void =>
-    quotientKernels.merge(colors, color, work.array, current.x.array, to.array);
+    quotientKernels.merge(to.context.execution, colors, color, work.array, current.x.array, to.array);
   for (let color = 0; color < count; color++) {
     work.copyFrom(current.x).shift(h);
     setColor(color, probe.x);
