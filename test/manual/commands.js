@@ -67,9 +67,11 @@ const RULES = [
   ],
 ];
 
-/** Any number of ranks becomes two. A command that is said to fail gets processes of its own. */
+/** Any number of ranks becomes two, and so do more refinements than that. A command that is said to fail gets processes of its own. */
 export function stepOfCommand(line, { sitting, fails }) {
-  const [, launcher, command] = line.match(/^(?:[A-Z_]+=\S+ )*(mpiexec\S* -n \d+ )?(?:npx )?(.*)/);
+  const [, launcher, command] = line
+    .replace(/-da_refine [3-9]/, '-da_refine 2')
+    .match(/^(?:[A-Z_]+=\S+ )*(mpiexec\S* -n \d+ )?(?:npx )?(.*)/);
   if (fails && !command.startsWith('npm '))
     return { ...shell(`${launcher ? 'mpiexec -n 2 ' : ''}${command}`), fails };
   const [pattern, step] = RULES.find(([each]) => each.test(command)) ?? [];

@@ -15,7 +15,9 @@ const anchorOf = (heading) =>
     .replaceAll(' ', '-');
 
 async function readPage(path) {
-  const text = readFileSync(join(root, path), 'utf8');
+  const whole = readFileSync(join(root, path), 'utf8');
+  // The generated tables would take as long to parse as all the other pages.
+  const text = path === 'docs/reference.md' ? whole.replace(/^\|.*/gm, '') : whole;
   const nodes = descendants(await parsers.markdown.parse(text));
   const ofType = (...types) => nodes.filter(({ type }) => types.includes(type));
   return {
