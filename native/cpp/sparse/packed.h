@@ -62,9 +62,12 @@ struct Storage {
   const Shape shape;
 };
 
-// A row costs a product about as much as two entries.
+// Where a product has more threads than the vector kernels around it, x and y move between the cores' caches.
+// That costs a row about as much as four entries.
 inline int threadsForProduct(Execution execution, const Shape& shape) {
-  return threadsFor(execution, sizeof(double) * (shape.entryCount + size_t{2} * shape.rowCount));
+  const int64_t gained = std::max<int64_t>(shape.entryCount - int64_t{4} * shape.rowCount, 0);
+  return std::max(threadsForEntries(execution, shape.rowCount),
+                  threadsFor(execution, sizeof(double) * gained));
 }
 
 template <class Matrix>
