@@ -11,7 +11,7 @@ const PROGRAM = `
     grid.owned.forEach((i, j) => row.at(i, j).add(4).add(-1, -1, 0).add(-1, 1, 0).add(-1, 0, -1).add(-1, 0, 1)),
   );
   const [b, x] = [A.createVec().fill(1), A.createVec()];
-  const SETTINGS = { shell: { apply: (r, z) => z.copyFrom(r.clone()) }, mg: { levels: 3, galerkin: 'both' } };
+  const SETTINGS = { shell: { apply: (r, z) => z.set(r.slice()) }, mg: { levels: 3, galerkin: 'both' } };
 
   const made = process.argv.slice(1).map((solver) => {
     const [type, pc] = solver.split('+');

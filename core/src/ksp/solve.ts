@@ -10,12 +10,13 @@ export type { SolveRequest };
 
 /** Within 2 to this power either way, the products of two inner products are still ordinary numbers. */
 const SAFE_EXPONENT = 128;
+const LARGEST_SAFE = 2 ** SAFE_EXPONENT;
 
 const BREAKDOWNS = /^DIVERGED_(BREAKDOWN|INDEFINITE|NULL)/;
 
 /** The power of two that brings vectors of this norm near 1, if they are dangerously far from it. */
 function scaleFor(norm: number): number {
-  if (norm > 2 ** -SAFE_EXPONENT && norm < 2 ** SAFE_EXPONENT) return 1;
+  if (norm < LARGEST_SAFE && norm * LARGEST_SAFE > 1) return 1;
   const exponent = Math.round(Math.log2(norm));
   if (!Number.isFinite(exponent) || Math.abs(exponent) <= SAFE_EXPONENT) return 1;
   return 2 ** -Math.max(-1000, Math.min(exponent, 1000));
