@@ -127,7 +127,7 @@ export abstract class ResolventObject {
     else this.context.viewers.use(target, this.comm, (viewer) => this.#show(viewer));
   }
 
-  /** Collective. Views this object if a setting such as `-ksp_view` asks for it. A file stays open for the next time. */
+  /** @internal Collective. Views this object if a setting such as `-ksp_view` asks for it. A file stays open for the next time. */
   viewIfAsked(setting: boolean | string | undefined): void {
     if (setting === true) this.view();
     else if (setting) this.context.viewers.useShared(setting, this.comm, (viewer) => this.view(viewer));

@@ -79,7 +79,7 @@ export class Registry {
     return this.#loadedTypes(kind.name) as Type[];
   }
 
-  /** The tools that have an option for which `isGiven` holds. It is asked about every option of every tool. */
+  /** @experimental The tools that have an option for which `isGiven` holds. It is asked about every option of every tool. */
   tools(isGiven: (flag: string) => boolean): TypeDefinition[] {
     const hasOne = (flags: readonly string[]): boolean => flags.filter(isGiven).length > 0;
     this.#load(({ flags }) => hasOne(flags));
@@ -117,11 +117,12 @@ export class Registry {
     return this.#types.get(kind)?.get(name)?.plugin;
   }
 
+  /** @experimental */
   hasService(name: string): boolean {
     return this.#services.has(name) || [...this.#deferred].some(({ services }) => services.includes(name));
   }
 
-  /** The function that makes a service. */
+  /** @experimental The function that makes a service. */
   service(name: string): ServiceMaker {
     const provides = ({ services }: PluginOutline): boolean => services.includes(name);
     this.#load(provides);

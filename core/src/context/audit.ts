@@ -1,5 +1,5 @@
-import type { GivenOption, OptionsDatabase } from '@resolvent/registry';
-import type { Context } from './context.js';
+import { readSettings, type GivenOption, type OptionsDatabase } from '@resolvent/registry';
+import { CONTEXT_OPTIONS, type Output } from './settings.js';
 
 const CHECKED_LENGTHS = 'every kernel checks the lengths of its arrays, and -objects_dump finds leaks';
 
@@ -31,16 +31,46 @@ function unreadWarnings(database: OptionsDatabase): string[] {
   });
 }
 
-/** What is said of the options at the end. A run that `stoppedShort` never reached some, so those go unreported. */
-export function auditOptions(
-  context: Context,
-  { optionsView, optionsLeft }: { readonly optionsView: boolean; readonly optionsLeft: boolean | undefined },
-  stoppedShort: boolean,
-): void {
-  const { options } = context;
-  if (optionsView) context.print(listOptions(options));
-  for (const [name, reason] of Object.entries(NEEDLESS)) options.markNeedless(name, reason);
-  const warnings = (optionsLeft ?? !stoppedShort) ? unreadWarnings(options) : [];
-  for (const warning of warnings) context.warn(warning);
-  if (optionsLeft && warnings.length === 0) context.print('There are no unused options.');
+/** A program may drop contexts in a loop, so only the last of those that it has not disposed are remembered. */
+const MOST_AWAITED = 16;
+
+/** What is said of a context's options at its end. It does not hold the context, which may be collected before. */
+export class OptionsAudit {
+  static readonly #awaited = new Set<OptionsAudit>();
+
+  /** Whether the run ended in an error. It never reached some options, so those go unreported. */
+  stoppedShort = false;
+  #output: Output | undefined;
+
+  constructor(private readonly database: OptionsDatabase) {}
+
+  static readonly #onExit = (status: number): void => {
+    for (const audit of OptionsAudit.#awaited) {
+      audit.stoppedShort ||= status !== 0;
+      audit.report(audit.#output as Output);
+    }
+  };
+
+  /** Reports as the process ends, unless `report` is called before. */
+  awaitExit(output: Output): void {
+    const awaited = OptionsAudit.#awaited;
+    if (awaited.size === 0) process.prependListener('exit', OptionsAudit.#onExit);
+    if (awaited.size === MOST_AWAITED) awaited.delete([...awaited][0]);
+    this.#output = output;
+    awaited.add(this);
+  }
+
+  report(output: Output): void {
+    const { database } = this;
+    const awaited = OptionsAudit.#awaited;
+    if (awaited.delete(this) && awaited.size === 0) process.off('exit', OptionsAudit.#onExit);
+
+    // These may have been set since the start.
+    const { optionsView, optionsLeft } = readSettings(CONTEXT_OPTIONS, { layers: [], prefix: '', database });
+    if (optionsView) output.print(`${listOptions(database)}\n`);
+    for (const [name, reason] of Object.entries(NEEDLESS)) database.markNeedless(name, reason);
+    const warnings = (optionsLeft ?? !this.stoppedShort) ? unreadWarnings(database) : [];
+    for (const warning of warnings) output.warn(`Warning: ${warning}\n`);
+    if (optionsLeft && warnings.length === 0) output.print('There are no unused options.\n');
+  }
 }

@@ -26,12 +26,12 @@ import { PROFILE, type ProfileService } from '../log/profile.js';
 import { version } from '../version.js';
 import type { ViewerTarget } from '../viewer/viewer.js';
 import { Viewers } from '../viewer/viewers.js';
-import { auditOptions } from './audit.js';
+import { OptionsAudit } from './audit.js';
 import { defaultThreads, type Execution } from './execution.js';
 import { helpForSelection } from './help.js';
 import { ObjectMakers } from './makers.js';
 import { createRegistry } from './plugins.js';
-import { contextOptions, type ContextSettings, type Output } from './settings.js';
+import { CONTEXT_OPTIONS, contextOptions, type ContextSettings, type Output } from './settings.js';
 import { Tools } from './tools.js';
 
 /** How an object asks for its type and settings. */
@@ -41,8 +41,6 @@ export interface TypeRequest {
   /** Settings from code, in rising precedence. */
   readonly layers?: readonly SettingsLayer[];
 }
-
-const OWN_OPTIONS = { stem: '', declarations: contextOptions };
 
 const STANDARD_OUTPUT: Output = {
   print: (text) => process.stdout.write(text),
@@ -61,6 +59,7 @@ export class Context extends ObjectMakers {
   readonly self: Comm = new SelfComm();
   readonly log: EventLog;
   readonly execution: Execution;
+  /** @experimental */
   readonly viewers = new Viewers(this);
 
   readonly #settings: Settings<typeof contextOptions>;
@@ -69,8 +68,7 @@ export class Context extends ObjectMakers {
   readonly #tools = new Tools();
   readonly #owned = new Set<Disposable>();
   readonly #helpShown = new Set<string>();
-  /** Whether the last reading of options threw. Those after it were never reached, so they are not reported. */
-  #stoppedShort = false;
+  readonly #audit: OptionsAudit;
   #state: 'open' | 'closing' | 'closed' = 'open';
 
   /** Collective. */
@@ -80,7 +78,8 @@ export class Context extends ObjectMakers {
     const { plugins = [], comm, threads, output } = settings;
     this.#output = { ...STANDARD_OUTPUT, ...output };
     this.options = loadOptions(settings);
-    this.#settings = readSettings(OWN_OPTIONS, this.#sources({ layers: [{ threads }] }));
+    this.#audit = new OptionsAudit(this.options);
+    this.#settings = readSettings(CONTEXT_OPTIONS, this.#sources({ layers: [{ threads }] }));
     this.execution = {
       threads: this.#settings.threads ?? defaultThreads(),
       vectorWidth: this.#settings.vectorWidth,
@@ -91,7 +90,7 @@ export class Context extends ObjectMakers {
     this.log = new EventLog(this.comm.traffic);
 
     if (this.#settings.version) this.print(`Resolvent ${version()}`);
-    this.#help(() => ['General options:', ...helpLines(OWN_OPTIONS, '', this.#settings)].join('\n'));
+    this.#help(() => ['General options:', ...helpLines(CONTEXT_OPTIONS, '', this.#settings)].join('\n'));
     try {
       const showHelp = this.#settings.help ? (text: string) => this.#help(() => text) : undefined;
       this.#tools.start(this, (wrapped) => Object.assign(this, { comm: wrapped }), showHelp);
@@ -101,6 +100,7 @@ export class Context extends ObjectMakers {
       throw error;
     }
     if (this.#tools.needEnd) process.prependListener('exit', this.#disposeAtExit);
+    else if (this.comm.rank === 0 && this.options.list().length > 0) this.#audit.awaitExit(this.#output);
   }
 
   get disposed(): boolean {
@@ -123,7 +123,7 @@ export class Context extends ObjectMakers {
     return settings;
   }
 
-  /** Reads settings that belong to no type, from code and from the options. Each must name its `flag`. */
+  /** @experimental Reads settings that belong to no type, from code and from the options. Each must name its `flag`. */
   readSettings<Declarations extends OptionDeclarations>(
     declarations: Declarations,
     request: TypeRequest,
@@ -139,9 +139,9 @@ export class Context extends ObjectMakers {
     kind: Kind<Type, Common>,
     request: TypeRequest & { readonly defaultType: string },
   ): Selection<Type, Common> {
-    this.#stoppedShort = true;
+    this.#audit.stoppedShort = true;
     const selection = select(this.registry, kind, this.#sources(request), request.defaultType);
-    this.#stoppedShort = false;
+    this.#audit.stoppedShort = false;
     if (this.log.enabled) {
       const { type } = selection;
       this.log.noteType({
@@ -155,11 +155,11 @@ export class Context extends ObjectMakers {
     return selection;
   }
 
-  /** The type that the user has asked for, if any. */
+  /** @experimental The type that the user has asked for, if any. */
   requestedType<Type extends TypeDefinition>(kind: Kind<Type>, request: TypeRequest): Type | undefined {
-    this.#stoppedShort = true;
+    this.#audit.stoppedShort = true;
     const type = requestedType(this.registry, kind, this.#sources(request));
-    this.#stoppedShort = false;
+    this.#audit.stoppedShort = false;
     return type;
   }
 
@@ -202,8 +202,9 @@ export class Context extends ObjectMakers {
     if (this.#state !== 'open') return;
     this.#state = 'closing';
     process.off('exit', this.#disposeAtExit);
-    // These may have been set since the start.
-    auditOptions(this, readSettings(OWN_OPTIONS, this.#sources({})), this.#stoppedShort);
+    const write = (stream: keyof Output) => (text: string) =>
+      this.comm.rank === 0 && this.#write(stream, text);
+    this.#audit.report({ print: write('print'), warn: write('warn') });
     this.#tools.leave();
     if (this.#tools.needAllRanks) this.comm.whenAllArrive(() => this.#close());
     else this.#close();
@@ -215,7 +216,7 @@ export class Context extends ObjectMakers {
 
   /** A program that never disposes of its context still gets the reports that it asked for. */
   readonly #disposeAtExit = (status: number): void => {
-    this.#stoppedShort ||= status !== 0;
+    this.#audit.stoppedShort ||= status !== 0;
     this.dispose();
   };
 

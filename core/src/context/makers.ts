@@ -121,7 +121,7 @@ export abstract class ObjectMakers {
     return new TS(this, identity, ...splitTimeProblem(others));
   }
 
-  /** For the solvers that hold a SNES: one that sits `depth` solvers deep, with settings in rising precedence. */
+  /** @experimental For the solvers that hold a SNES: one that sits `depth` solvers deep, with settings in rising precedence. */
   createInnerSNES(
     this: Context,
     identity: ObjectSettings,
@@ -132,7 +132,7 @@ export abstract class ObjectMakers {
     return new SNES(this, identity, problem, settings, depth);
   }
 
-  /** For the solvers that hold a KSP: one that sits `depth` solvers deep, with settings in rising precedence. */
+  /** @experimental For the solvers that hold a KSP: one that sits `depth` solvers deep, with settings in rising precedence. */
   createInnerKSP(
     this: Context,
     identity: ObjectSettings,

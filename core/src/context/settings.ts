@@ -62,3 +62,5 @@ export const contextOptions = declareOptions({
     help: 'Also say so when every option was read; false silences the warning about unread ones',
   },
 });
+
+export const CONTEXT_OPTIONS = { stem: '', declarations: contextOptions };
