@@ -39,9 +39,10 @@ export function assertSystem(matrix: MatrixArrays, rhs: ArrayLike<number>): void
   if (!isList(rhs)) invalid('The right-hand side must be an array of numbers.');
   const size = Math.ceil(rhs.length / widthOf(matrix.scalar ?? 'real'));
   if ('rowPointers' in matrix && matrix.rowPointers?.length !== size + 1) {
-    throw new ResolventError(
+    const width = matrix.scalar === 'complex' ? ' of two numbers each' : '';
+throw new ResolventError(
       'SIZE_MISMATCH',
-      `The right-hand side has ${size} entries${matrix.scalar === 'complex' ? ' of two numbers each' : ''}, so rowPointers must have ${size + 1}, not ${matrix.rowPointers?.length}.`,
+      `The right-hand side has ${size} entries${width}, so rowPointers must have ${size + 1}, not ${matrix.rowPointers?.length}.`,
     );
   }
 }

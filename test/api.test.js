@@ -1,6 +1,11 @@
+import { globSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { RECORDS, review } from '../scripts/api.js';
 import { compareRecords, formatRecord } from '../scripts/api/record.js';
+
+/** A code in the first argument of an error's constructor, in TypeScript or C++. */
+const THROWN = /(?<=\b\w*Error\([^,;`()]*['"])[A-Z][A-Z_]{3,}(?=['"])/g;
 
 describe('The record of the API', () => {
   for (const file of Object.keys(RECORDS))
@@ -16,6 +21,15 @@ describe('The record of the API', () => {
         expect([...found.changed, ...found.added], 'Run "npm run api"').to.eql([]);
       });
     });
+
+  it('lists every error code that the sources throw', () => {
+    const read = (file) => readFileSync(new URL(`../${file}`, import.meta.url), 'utf8');
+    const sources = globSync(['{.,cli,contract,core,native,registry,plugins/*}/src/**/*.ts', '{native,plugins/*}/cpp/**/*.{cc,h}'], { cwd: fileURLToPath(new URL('..', import.meta.url)) });
+    const thrown = sources.flatMap((file) => read(file).match(THROWN) ?? []);
+    const listed = read('registry/src/errors.ts');
+    expect(thrown).to.include('OUT_OF_MEMORY');
+    expect([...new Set(thrown)].filter((code) => !listed.includes(`'${code}'`))).to.eql([]);
+  });
 
   it('tells a removal from a change and from an addition', () => {
     const before = formatRecord({

@@ -133,6 +133,7 @@ export {
   type Zeroing,
 } from './mat/algebra.js';
 export type { MatResultSettings, NewMatSettings, SubMatrixIndices } from './mat/derived.js';
+export { assertAlike } from './mat/operands.js';
 export type { ZeroRowsSettings } from './mat/updates.js';
 export type { MatOverrides } from './mat/override.js';
 export {

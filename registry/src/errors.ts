@@ -46,6 +46,7 @@ export type ErrorCode =
   | 'OUT_OF_MEMORY'
   | 'LIBRARY_UNAVAILABLE'
   | 'LIBRARY_LOAD_FAILED'
+  | 'LIBRARY_FAILED'
   | 'NATIVE_FAILED'
   // Octave and MATLAB
   | 'ENGINE_UNAVAILABLE'

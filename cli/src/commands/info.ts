@@ -4,7 +4,7 @@ import { withContext } from '../support/context.js';
 import { rowFacts, symmetryFacts, type RowFacts, type Tally } from '../support/matrix-facts.js';
 import { meshLines } from '../support/mesh-facts.js';
 import { objectsIn } from '../support/objects.js';
-import { count, harmless } from '../support/wording.js';
+import { count, harmless, sizeOf } from '../support/wording.js';
 import type { Command } from './command.js';
 
 /** Below this, relative to the largest entry, a lack of symmetry is put down to rounding. */
@@ -57,7 +57,7 @@ function matrixLines(A: Mat, name: string): Lines {
   const zeros =
     storedZeros > 0 ? `, of which ${count(storedZeros)} ${storedZeros === 1 ? 'is' : 'are'} zero` : '';
   return {
-    matrix: `${name}${count(A.rowCount)} x ${count(A.columnCount)}, ${count(A.entryCount ?? 0)} ${A.scalar === 'complex' ? 'complex ' : ''}entries${zeros}`,
+    matrix: `${name}${sizeOf(A)}${zeros}`,
     rows:
       hasRows &&
       `${span(facts.fewestEntries, facts.mostEntries)} entries each${empty.count > 0 ? `; none in ${inRows(empty)}` : ''}`,

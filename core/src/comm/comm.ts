@@ -58,6 +58,7 @@ const decode = <Value>(bytes: Uint8Array): Value =>
 export abstract class Comm {
   abstract readonly rank: number;
   abstract readonly size: number;
+  /** @experimental */
   abstract readonly traffic: Traffic;
 
   abstract beginSend(values: Message, destination: number, tag?: number): Request;
@@ -112,6 +113,7 @@ export abstract class Comm {
   /**
    * Runs collective work once it is certain that every rank will take part: at once on one rank, else as the
    * process ends in good order. Disposal needs it, since one rank may dispose while unwinding an exception.
+   * @experimental
    */
   abstract whenAllArrive(task: () => void): void;
 
@@ -201,7 +203,7 @@ export abstract class Comm {
     });
   }
 
-  /** Runs `work`, and leaves `traffic` as it was: for a tool's own messages, which are no part of the profile. */
+  /** @experimental Runs `work`, and leaves `traffic` as it was: for a tool's own messages, which are no part of the profile. */
   uncounted<Value>(work: () => Value): Value {
     const before = { ...this.traffic };
     try {

@@ -1,17 +1,7 @@
 import { ResolventError } from '@resolvent/registry';
-import {
-  Comm,
-  LAST_USER_TAG,
-  messageClassOf,
-  type Message,
-  type MessageClass,
-  type Received,
-  type ReduceOperation,
-  type Request,
-  type Traffic,
-} from './comm.js';
+import { Comm, COMPLETED, LAST_USER_TAG, messageClassOf, type Message, type MessageClass, type Received, type ReduceOperation, type Request, type Traffic } from './comm.js';
 
-const FINISHED: Request = { test: () => true, wait: () => undefined };
+
 
 function copyOf<Array extends Message>(values: Array): Array {
   const copy = new (messageClassOf(values))(values.length);
@@ -37,7 +27,7 @@ export class SelfComm extends Comm {
     const index = this.#waiting.findIndex((receiver) => receiver.tag === tag);
     if (index < 0) this.#unreceived.push({ values: copyOf(values), source: 0, tag });
     else this.#waiting.splice(index, 1)[0].values = copyOf(values);
-    return FINISHED;
+    return COMPLETED;
   }
 
   beginReceive(into: Message, source: number, tag = 0): Request {
@@ -94,17 +84,17 @@ export class SelfComm extends Comm {
 
   beginBarrier(): Request {
     this.#assertOpen();
-    return FINISHED;
+    return COMPLETED;
   }
 
   beginBroadcast(values: Message, root = 0): Request {
     this.#assertReady(values, root);
-    return FINISHED;
+    return COMPLETED;
   }
 
   beginAllreduce(values: Message, operation?: ReduceOperation): Request {
     this.allreduce(values, operation);
-    return FINISHED;
+    return COMPLETED;
   }
 
   allreduce<Array extends Message>(values: Array, operation: ReduceOperation = 'sum'): Array {

@@ -175,6 +175,11 @@ export class Context extends ObjectMakers {
     return resource;
   }
 
+  /** Undoes `own`, for a resource that has been disposed of earlier. */
+  disown(resource: Disposable): void {
+    this.#owned.delete(resource);
+  }
+
   /** Prints a line once: from rank 0 of `comm`. */
   print(text: string, comm: Comm = this.comm): void {
     if (comm.rank === 0) this.#write('print', `${text}\n`);

@@ -1,5 +1,5 @@
 import { ResolventError, showValue, type Selection, type SettingsLayer } from '@resolvent/registry';
-import { monitorsInForce } from '../configuration.js';
+import { layerOfPart, monitorsInForce } from '../configuration.js';
 import type { ResolventObject } from '../object.js';
 import { kspKind, type kspOptions, type KSPSettings, type KSPType } from './kind.js';
 import { printingMonitors } from './monitors.js';
@@ -15,13 +15,7 @@ export interface Configuration extends Selection<KSPType, typeof kspOptions>, No
 }
 
 export function splitLayer({ pc = {}, ...own }: KSPSettings): [own: SettingsLayer, pc: SettingsLayer] {
-  if (typeof pc !== 'object' || pc === null) {
-    throw new ResolventError(
-      'INVALID_OPTION',
-      `The setting "pc" is ${showValue(pc)}, but must be an object, such as { type: 'jacobi' }.`,
-    );
-  }
-  return [own, pc];
+  return [own, layerOfPart('pc', pc)];
 }
 
 export function configurationOf(

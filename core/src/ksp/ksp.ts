@@ -11,6 +11,7 @@ import type { ComputeOperator, DM } from '../dm/dm.js';
 import type { Span } from '../log/span.js';
 import type { Mat } from '../mat/mat.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
+import { haveSameShape } from '../pc/operators.js';
 import { PC } from '../pc/pc.js';
 import { Vec } from '../vec/vec.js';
 import { configurationOf, splitLayer, type Configuration } from './configuration.js';
@@ -21,7 +22,7 @@ import {
   type KSPMethod,
   type KSPSettings,
 } from './kind.js';
-import { applyTogether } from './many.js';
+import { applyTogether, assertSeparate } from './many.js';
 import { ConvergenceError, resultOf, type KSPNormType, type KSPResult, type PCSide } from './result.js';
 import type { KSPRun } from './run.js';
 import { Solve, type SolveRequest } from './solve.js';
@@ -138,14 +139,7 @@ export class KSP extends ResolventObject {
     this.#assertIdle();
     const earlier = this.pc.hasOperator ? this.operator : undefined;
     this.pc.setOperator(operator, matrix);
-    if (
-      earlier &&
-      this.comm.any(
-        earlier.scalar !== operator.scalar ||
-          !earlier.rowLayout.matches(operator.rowLayout) ||
-          !earlier.columnLayout.matches(operator.columnLayout),
-      )
-    ) {
+    if (earlier && this.comm.any(!haveSameShape(earlier, operator))) {
       this.#discardMethod();
       this.#workspace.clear();
     }
@@ -179,16 +173,7 @@ export class KSP extends ResolventObject {
 
   /** Solves for each right-hand side, on one set-up. A failure is thrown only when all have been tried. */
   solveMany(bs: readonly Vec[], xs: readonly Vec[]): KSPResult[] {
-    if (!Array.isArray(bs) || !Array.isArray(xs) || bs.length !== xs.length)
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        'solveMany takes two arrays of vectors, of the same length.',
-      );
-    if (new Set(xs).size < xs.length || xs.some((x, k) => bs.includes(x, k + 1)))
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        'A solution would overwrite another, or a later right-hand side.',
-      );
+    assertSeparate(bs, xs);
     this.#assertIdle();
     this.#attachNullSpace();
     const applied = this.#configuration.type.appliesOnce ? applyTogether(this.pc, bs, xs) : undefined;
@@ -231,11 +216,13 @@ export class KSP extends ResolventObject {
   protected override details(): string[] {
     const { type, settings, common } = this.#configuration;
     const { rtol, atol, divtol, maxIt } = kspOptions;
+    const norm = this.normType === 'none' ? 'no' : this.normType;
+    const guess = common.initialGuessNonzero ? 'nonzero' : 'zero';
     return [
       ...describeSettings(type.options, settings),
       ...(this.#method?.describe?.() ?? []),
       ...describeSettings({ rtol, atol, divtol, maxIt }, common),
-      `${this.side} preconditioning, ${this.normType === 'none' ? 'no' : this.normType} norm tested, ${common.initialGuessNonzero ? 'nonzero' : 'zero'} initial guess`,
+      `${this.side} preconditioning, ${norm} norm tested, ${guess} initial guess`,
     ];
   }
 

@@ -1,4 +1,4 @@
-import { codeOf } from '@resolvent/registry';
+import { codeOf, ResolventError } from '@resolvent/registry';
 import type { PC } from '../pc/pc.js';
 import type { Vec } from '../vec/vec.js';
 import { unfused, type LinearSystem } from './system.js';
@@ -29,4 +29,18 @@ export function applyTogether(pc: PC, bs: readonly Vec[], xs: readonly Vec[]): L
     applySymmetricRight: alreadyDone,
   });
   return { A, B };
+}
+
+/** Each right-hand side must have a solution of its own. */
+export function assertSeparate(bs: readonly Vec[], xs: readonly Vec[]): void {
+    if (!Array.isArray(bs) || !Array.isArray(xs) || bs.length !== xs.length)
+      throw new ResolventError(
+        'INVALID_ARGUMENT',
+        'solveMany takes two arrays of vectors, of the same length.',
+      );
+    if (new Set(xs).size < xs.length || xs.some((x, k) => bs.includes(x, k + 1)))
+      throw new ResolventError(
+        'INVALID_ARGUMENT',
+        'A solution would overwrite another, or a later right-hand side.',
+      );
 }

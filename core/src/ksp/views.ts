@@ -1,4 +1,4 @@
-import { formatGeneral } from '../format.js';
+import { formatGeneral, formatReal } from '../format.js';
 import { frameFor, print, reasonLine, show } from '../reporting.js';
 import type { Figure } from '../viewer/figure.js';
 import { kspOptions, type KSPCommonSettings } from './kind.js';
@@ -11,13 +11,10 @@ const VIEWS = Object.entries(kspOptions).flatMap(([key, { type }]) =>
   type === 'viewer' || key.startsWith('view') ? (key as keyof KSPCommonSettings) : [],
 );
 
-/** PETSc marks a whole real number with a point. */
-const real = (value: number): string => formatGeneral(value).replace(/^-?\d+$/, '$&.');
-
 function eigenvalueLines(how: string, values: readonly Eigenvalue[]): string[] {
   return [
     `${how} computed eigenvalues`,
-    ...values.map((z) => `${real(z.real)} ${z.imaginary < 0 ? '-' : '+'} ${real(Math.abs(z.imaginary))}i`),
+    ...values.map((z) => `${formatReal(z.real)} ${z.imaginary < 0 ? '-' : '+'} ${formatReal(Math.abs(z.imaginary))}i`),
   ];
 }
 
@@ -33,7 +30,7 @@ function spectrum(ksp: KSP, title: string, values: readonly Eigenvalue[]): Figur
 
 function singularValueLine(ksp: KSP): string {
   const { min, max } = ksp.estimateSingularValues();
-  return `Iteratively computed extreme singular values: max ${real(max)} min ${real(min)} max/min ${real(max / min)}`;
+  return `Iteratively computed extreme singular values: max ${formatReal(max)} min ${formatReal(min)} max/min ${formatReal(max / min)}`;
 }
 
 function residualNormOf({ system, b, x, workspace }: SolveRequest): number {
@@ -73,5 +70,5 @@ export function viewOutcome(ksp: KSP, result: KSPResult, request: SolveRequest):
   }
   say(settings.viewSingularvalues, () => (hasEstimates ? singularValueLine(ksp) : noEstimates()));
   ksp.viewIfAsked(settings.view);
-  say(settings.viewFinalResidual, () => `KSP final norm of residual ${real(residualNormOf(request))}`);
+  say(settings.viewFinalResidual, () => `KSP final norm of residual ${formatReal(residualNormOf(request))}`);
 }

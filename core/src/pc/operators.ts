@@ -1,8 +1,10 @@
 import { ResolventError, showValue } from '@resolvent/registry';
+import { assertSameRanks } from '../checks.js';
 import type { Comm } from '../comm/comm.js';
 import type { ComputeOperator, DM } from '../dm/dm.js';
 import { assertScalar } from '../complex/scalar.js';
 import { Mat } from '../mat/mat.js';
+import type { PCType } from './kind.js';
 
 export interface OperatorSettings<Domain extends DM = DM> {
   /** The matrix of the system: A in A x = b. */
@@ -16,6 +18,15 @@ export interface OperatorSettings<Domain extends DM = DM> {
 }
 
 type Stamp = Pick<Mat, 'version' | 'patternVersion'>;
+
+export function defaultTypeFor(matrix: Mat): string {
+  if (!matrix.has('getRows') || matrix.rowCount !== matrix.columnCount) return 'none';
+  if (matrix.comm.size > 1) return 'bjacobi';
+  return matrix.symmetric && matrix.scalar === 'real' ? 'icc' : 'ilu';
+}
+
+export const haveSameShape = (a: Mat, b: Mat): boolean =>
+  a.scalar === b.scalar && a.rowLayout.matches(b.rowLayout) && a.columnLayout.matches(b.columnLayout);
 
 /** The matrices of a solver, kept alive for it, and their versions when it was last set up. */
 export class Operators implements Disposable {
@@ -31,12 +42,7 @@ export class Operators implements Disposable {
     for (const mat of [operator, matrix]) {
       if (!(mat instanceof Mat))
         throw new ResolventError('INVALID_ARGUMENT', `An operator must be a Mat, not ${showValue(mat)}.`);
-      if (mat.comm.size !== comm.size) {
-        throw new ResolventError(
-          'SIZE_MISMATCH',
-          `A solver on ${comm.size} ranks cannot take a matrix on ${mat.comm.size}. Give both the same comm.`,
-        );
-      }
+      assertSameRanks(comm, mat.comm, 'matrix');
     }
     assertScalar(matrix, operator.scalar, 'The preconditioning matrix');
     if (!matrix.columnLayout.matches(operator.columnLayout)) {
@@ -64,6 +70,18 @@ export class Operators implements Disposable {
     );
   }
 
+  assertSuits(type: PCType, dm: DM | undefined): void {
+    const { matrix } = this;
+    matrix.assertAssembled();
+    if (!type.rectangular) matrix.assertSquare(`PC type ${type.name}`);
+    if (dm && !dm.layout.matches(matrix.columnLayout)) {
+      throw new ResolventError(
+        'SIZE_MISMATCH',
+        `The DM has ${dm.layout} unknowns, but the matrix has ${matrix.columnLayout} columns.`,
+      );
+    }
+  }
+
   markSetUp(): void {
     const stampOf = ({ version, patternVersion }: Mat): Stamp => ({ version, patternVersion });
     this.#stamps = [stampOf(this.matrix), stampOf(this.operator)];
@@ -76,9 +94,7 @@ export class Operators implements Disposable {
   }
 
   sameShapeAs({ operator, matrix }: Operators): boolean {
-    const alike = (a: Mat, b: Mat): boolean =>
-      a.scalar === b.scalar && a.rowLayout.matches(b.rowLayout) && a.columnLayout.matches(b.columnLayout);
-    return alike(operator, this.operator) && alike(matrix, this.matrix);
+    return haveSameShape(operator, this.operator) && haveSameShape(matrix, this.matrix);
   }
 
   [Symbol.dispose](): void {

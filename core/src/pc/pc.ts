@@ -1,5 +1,6 @@
 import { codeOf, messageOf, ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
+import { assertCallback } from '../checks.js';
 import { complexVersionOf } from '../complex/kind.js';
 import { assertReal } from '../complex/scalar.js';
 import { sameChoice, withLayer } from '../configuration.js';
@@ -22,7 +23,8 @@ import {
   type ResidualSums,
   type SplitSystem,
 } from './kind.js';
-import { Operators } from './operators.js';
+import { assertAllApplicable, assertApplicable } from './operands.js';
+import { defaultTypeFor, Operators } from './operators.js';
 import { applyPreconditioned } from './preconditioned.js';
 
 /** What an iterative method may ask of its preconditioner. */
@@ -34,12 +36,6 @@ export type Preconditioner = Pick<
 type Application = 'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight';
 
 const [FROM_GUESS, FROM_ZERO] = [{ fromGuess: true }, { fromGuess: false }];
-
-function defaultTypeFor(matrix: Mat): string {
-  if (!matrix.has('getRows') || matrix.rowCount !== matrix.columnCount) return 'none';
-  if (matrix.comm.size > 1) return 'bjacobi';
-  return matrix.symmetric && matrix.scalar === 'real' ? 'icc' : 'ilu';
-}
 
 /** A preconditioner B: an operator near the inverse of a matrix. It sets itself up when it needs to. */
 export class PC extends ResolventObject {
@@ -95,12 +91,12 @@ export class PC extends ResolventObject {
     return this.#operators !== undefined;
   }
 
-  /** How often it has been set up: B is the same operator until this rises. */
+  /** @experimental How often it has been set up: B is the same operator until this rises. */
   get setUpCount(): number {
     return this.#setUpCount;
   }
 
-  /** Whether the matrix has changed since the set-up. After a use, that is so only under `reuse`. */
+  /** @experimental Whether the matrix has changed since the set-up. After a use, that is so only under `reuse`. */
   get isLagging(): boolean {
     return this.#requireOperators().changed(this.#readsOperator);
   }
@@ -138,8 +134,7 @@ export class PC extends ResolventObject {
   setDM<Domain extends DM>(dm: Domain | undefined, computeOperator?: ComputeOperator<Domain>): this {
     this.assertUsable();
     if (dm !== undefined || computeOperator !== undefined) assertDM(dm, '"dm"');
-    if (computeOperator !== undefined && typeof computeOperator !== 'function')
-      throw new ResolventError('INVALID_ARGUMENT', '"computeOperator" must be a function.');
+    assertCallback(computeOperator, 'computeOperator');
     const earlier = this.#domain;
     this.#domain = dm && { dm, share: dm.share(), computeOperator: computeOperator as ComputeOperator };
     if (dm !== earlier?.dm || computeOperator !== earlier?.computeOperator) this.#discardMethod();
@@ -170,15 +165,8 @@ export class PC extends ResolventObject {
 
   /** ys[k] = B xs[k]. A direct solver may take them all in one pass over its factors. */
   applyMany(xs: readonly Vec[], ys: readonly Vec[]): void {
-    if (!Array.isArray(xs) || !Array.isArray(ys) || xs.length !== ys.length)
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        'applyMany takes two arrays of vectors, of the same length.',
-      );
     const method = this.#current();
-    xs.forEach((x, k) => this.#assertApplicable(x, ys[k]));
-    if (new Set([...xs, ...ys]).size < new Set(xs).size + ys.length)
-      throw new ResolventError('INVALID_ARGUMENT', 'A result would overwrite another of the vectors.');
+    assertAllApplicable(this.matrix, xs, ys);
     if (!method.applyMany || xs.length < 2) return xs.forEach((x, k) => this.apply(x, ys[k]));
     this.#failing = false;
     this.context.log.time('PCApplyMany', () => method.applyMany?.(xs, ys));
@@ -211,10 +199,13 @@ export class PC extends ResolventObject {
     const method = this.#current();
     let sums: Float64Array;
     if (method.updateAndApply) {
-      this.#assertApplicable(r, z);
+      assertApplicable(this.matrix, r, z);
       Vec.arrayOf(q, r.layout, 'The update');
       const span = this.context.log.begin('PCApply', this)?.reads(r, alpha, q).writes(r, z);
-      sums = this.comm.allreduce(method.updateAndApply(r, alpha, q, z));
+      this.#failing = false;
+      const own = method.updateAndApply(r, alpha, q, z);
+      if (this.#failing) z.fill(NaN);
+      sums = this.comm.allreduce(this.#failing ? own.fill(NaN) : own);
       span?.end(8 * r.localSize);
     } else {
       this.apply(r.axpy(alpha, q), z);
@@ -227,10 +218,12 @@ export class PC extends ResolventObject {
   applyRichardson(b: Vec, x: Vec, steps: number, zeroGuess = false): void {
     const method = this.#current();
     if (!method.applyRichardson) throw new MissingCapabilityError(this, 'applyRichardson');
-    this.#assertApplicable(b, x);
+    assertApplicable(this.matrix, b, x);
     const span = this.context.log.begin('PCApplyRichardson', this)?.reads(b, ...(zeroGuess ? [] : [x]));
+    this.#failing = false;
     method.applyRichardson(b, x, steps, zeroGuess);
     span?.writes(x).end();
+    if (this.#failing) x.fill(NaN);
   }
 
   /** Of `lu` and `cholesky`: the size of the factors, and what else their package reports. Collective. */
@@ -245,7 +238,7 @@ export class PC extends ResolventObject {
     return this.#current().diagonal;
   }
 
-  /** For solvers: an equivalent system that is cheaper to iterate on, if the type offers one. */
+  /** @experimental For solvers: an equivalent system that is cheaper to iterate on, if the type offers one. */
   splitSystem(): SplitSystem | undefined {
     return this.#current().splitSystem?.();
   }
@@ -371,14 +364,7 @@ export class PC extends ResolventObject {
     const { type, settings } = this.#selection as Selection<PCType, typeof pcOptions>;
     const samePattern = this.#isSetUp && operators.samePattern(this.#readsOperator);
     this.#isSetUp = false;
-    operators.matrix.assertAssembled();
-    if (!type.rectangular) operators.matrix.assertSquare(`PC type ${type.name}`);
-    if (this.dm && !this.dm.layout.matches(operators.matrix.columnLayout)) {
-      throw new ResolventError(
-        'SIZE_MISMATCH',
-        `The DM has ${this.dm.layout} unknowns, but the matrix has ${operators.matrix.columnLayout} columns.`,
-      );
-    }
+    operators.assertSuits(type, this.dm);
     const span = this.context.log.begin('PCSetUp', this);
     let failure: string | undefined;
     try {
@@ -404,24 +390,11 @@ export class PC extends ResolventObject {
     return this.#method as PCMethod;
   }
 
-  #assertApplicable(x: Vec, y: Vec): void {
-    const { columnLayout: layout, scalar } = this.matrix;
-    if (
-      Vec.arrayOf(x, layout, 'The vector to precondition', scalar) ===
-      Vec.arrayOf(y, layout, 'The vector for the result', scalar)
-    ) {
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        'A preconditioner cannot overwrite the vector that it is applied to.',
-      );
-    }
-  }
-
   #apply(application: Application, event: string, x: Vec, y: Vec): void {
     const method = this.#current();
     const apply = application === 'apply' ? method.apply : method[application];
     if (!apply) throw new MissingCapabilityError(this, application);
-    this.#assertApplicable(x, y);
+    assertApplicable(this.matrix, x, y);
     this.#failing = false;
     const span = this.context.log.begin(event, this)?.reads(x).writes(y);
     apply.call(method, x, y);

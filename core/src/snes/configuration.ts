@@ -1,5 +1,5 @@
 import { ResolventError, showValue, type Selection, type SettingsLayer } from '@resolvent/registry';
-import { monitorsInForce, withLayer } from '../configuration.js';
+import { layerOfPart, monitorsInForce, withLayer } from '../configuration.js';
 import type { ResolventObject } from '../object.js';
 import { snesKind, type SNESType } from './kind.js';
 import { printingMonitors, type SNESMonitor } from './monitors.js';
@@ -30,17 +30,9 @@ export function withSettings(layers: Layers, settings: SettingsLayer): Layers {
   const { ksp, lineSearch, npc, ...own } = settings;
   const parts = { ksp, lineSearch, npc };
   const added = PARTS.filter((part) => parts[part] !== undefined).map((part) => {
-    const layer = parts[part];
+    const layer = layerOfPart(part, parts[part]);
     // A KSP has a PC's settings inside its own, so its layers are not merged.
-    if (typeof layer === 'object' && layer !== null)
-      return [
-        part,
-        part === 'ksp' ? [...layers.ksp, layer] : withLayer(layers[part], layer as SettingsLayer),
-      ];
-    throw new ResolventError(
-      'INVALID_OPTION',
-      `The setting "${part}" is ${showValue(layer)}, but must be an object, such as { type: '...' }.`,
-    );
+    return [part, part === 'ksp' ? [...layers.ksp, layer] : withLayer(layers[part], layer)];
   });
   return { ...layers, own: withLayer(layers.own, own), ...Object.fromEntries(added) };
 }

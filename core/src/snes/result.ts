@@ -76,7 +76,8 @@ export function resultOf(run: SNESRun, reason: SNESReason, failure?: SolveFailur
   const { snes, iteration: iterations, history, counts } = run;
   const { type, prefix } = snes;
   const converged = reason.startsWith('CONVERGED');
-  let message = `Nonlinear solve by ${type}${prefix && ` (${prefix})`} ${converged ? 'stopped' : 'did not converge'}: ${reason} after ${counted(iterations, 'iteration')}.`;
+  const outcome = converged ? 'stopped' : 'did not converge';
+let message = `Nonlinear solve by ${type}${prefix && ` (${prefix})`} ${outcome}: ${reason} after ${counted(iterations, 'iteration')}.`;
   for (const part of [failure?.message, ADVICE[reason]?.replaceAll(' -snes_', ` -${prefix}snes_`)])
     if (part) message += ` ${part}`;
   return {

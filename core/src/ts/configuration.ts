@@ -1,5 +1,5 @@
 import { ResolventError, showValue, type Selection, type SettingsLayer } from '@resolvent/registry';
-import { monitorsInForce, withLayer } from '../configuration.js';
+import { layerOfPart, monitorsInForce, withLayer } from '../configuration.js';
 import { trajectoryKind, type trajectoryOptions, type TrajectoryType } from './adjoint/trajectory.js';
 import { controllerKind, type controllerOptions, type ControllerType } from './controller.js';
 import { tsKind, type TSType } from './kind.js';
@@ -28,22 +28,15 @@ function invalidOption(message: string): never {
   throw new ResolventError('INVALID_OPTION', message);
 }
 
-function partOf(name: string, layer: unknown): SettingsLayer {
-  if (typeof layer === 'object' && layer !== null) return layer as SettingsLayer;
-  return invalidOption(
-    `The setting "${name}" is ${showValue(layer)}, but must be an object, such as { type: '...' }.`,
-  );
-}
-
 export function withSettings(layers: Layers, { adapt, snes, trajectory, ...own }: SettingsLayer): Layers {
   return {
     own: withLayer(layers.own, own),
-    adapt: adapt === undefined ? layers.adapt : withLayer(layers.adapt, partOf('adapt', adapt)),
-    snes: snes === undefined ? layers.snes : [...layers.snes, partOf('snes', snes)],
+    adapt: adapt === undefined ? layers.adapt : withLayer(layers.adapt, layerOfPart('adapt', adapt)),
+    snes: snes === undefined ? layers.snes : [...layers.snes, layerOfPart('snes', snes)],
     trajectory:
       trajectory === undefined
         ? layers.trajectory
-        : withLayer(layers.trajectory, partOf('trajectory', trajectory)),
+        : withLayer(layers.trajectory, layerOfPart('trajectory', trajectory)),
   };
 }
 

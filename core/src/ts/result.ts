@@ -80,6 +80,7 @@ export function resultOf(
 ): TSResult {
   const { type, prefix } = ts;
   const converged = reason.startsWith('CONVERGED');
-  const message = `Time stepping by ${type}${prefix && ` (${prefix})`} ${converged ? 'stopped' : 'failed'}: ${reason} at time ${time}, after ${counted(steps, 'step')}.${detail ? ` ${detail}` : ''}`;
+  const outcome = converged ? 'stopped' : 'failed';
+const message = `Time stepping by ${type}${prefix && ` (${prefix})`} ${outcome}: ${reason} at time ${time}, after ${counted(steps, 'step')}.${detail ? ` ${detail}` : ''}`;
   return { converged, reason, time, steps, ...counts, ...found, message };
 }

@@ -45,7 +45,7 @@ export abstract class VecBase extends ResolventObject {
   readonly scalar: Scalar;
   #storage: Float64Array;
   #array: Float64Array;
-  #localToGlobal: LocalToGlobalMap | undefined;
+  #localToGlobalMap: LocalToGlobalMap | undefined;
   #pending: PendingMode | undefined;
   #stash: Stash | undefined;
   #isReleased = false;
@@ -100,22 +100,24 @@ export abstract class VecBase extends ResolventObject {
   }
 
   /** The numbering that `setValuesLocal` uses. A ghosted vector starts with that of its local form. */
-  get localToGlobal(): LocalToGlobalMap | undefined {
+  get localToGlobalMap(): LocalToGlobalMap | undefined {
     const { layout, ghosts } = this.family;
-    if (ghosts && !this.#localToGlobal) {
+    if (ghosts && !this.#localToGlobalMap) {
       const indices = new Float64Array(layout.localSize + ghosts.indices.length).map(
         (_, k) => layout.start + k,
       );
       indices.set(ghosts.indices, layout.localSize);
-      this.#localToGlobal = new LocalToGlobalMap(indices);
+      this.#localToGlobalMap = new LocalToGlobalMap(indices);
     }
-    return this.#localToGlobal;
+    return this.#localToGlobalMap;
   }
 
-  set localToGlobal(map: LocalToGlobalMap | undefined) {
-    if (map !== undefined && !(map instanceof LocalToGlobalMap))
+  /** Gives this rank its own numbering of the entries, for `setValuesLocal`. */
+  setLocalToGlobalMap(map: LocalToGlobalMap): this {
+    if (!(map instanceof LocalToGlobalMap))
       throw new ResolventError('INVALID_ARGUMENT', `Expected a LocalToGlobalMap, not ${showValue(map)}.`);
-    this.#localToGlobal = map;
+    this.#localToGlobalMap = map;
+    return this;
   }
 
   /** The global indices of this rank's entries. */
@@ -153,10 +155,10 @@ export abstract class VecBase extends ResolventObject {
     return this.setValues(expandBlocks(indicesOf(blocks), this.blockSize), values, mode);
   }
 
-  /** Like `setValues`, in the numbering of `localToGlobal`. An index that is or becomes negative is skipped. */
+  /** Like `setValues`, in the numbering of `localToGlobalMap`. An index that is or becomes negative is skipped. */
   setValuesLocal(list: IndexList, values: ArrayLike<number>, mode: InsertMode = 'insert'): this {
-    const map = this.localToGlobal;
-    if (!map) throw new ResolventError('WRONG_STATE', 'Local indices need a map: set "localToGlobal" first.');
+    const map = this.localToGlobalMap;
+    if (!map) throw new ResolventError('WRONG_STATE', 'Local indices need a map: call setLocalToGlobalMap first.');
     const indices = map.toGlobal(list);
     for (const index of indices) if (index >= 0) this.layout.assertContains(index);
     return this.#setAllButNegative(indices, values, mode);
@@ -202,7 +204,7 @@ export abstract class VecBase extends ResolventObject {
 
   /** Gives a duplicate the map that was set. */
   protected shareMapWith(duplicate: Vec): Vec {
-    duplicate.#localToGlobal = this.#localToGlobal;
+    duplicate.#localToGlobalMap = this.#localToGlobalMap;
     return duplicate;
   }
 

@@ -13,7 +13,7 @@ import { withDefaultKernels } from './kernels.js';
 import { vecKind, type VecImplementation, type VecSettings, type VecShape } from './kind.js';
 import { Vec } from './vec.js';
 
-const SHAPE = ['size', 'blockSize', 'values', 'array', 'ghosts', 'localToGlobal', 'scalar'] as const;
+const SHAPE = ['size', 'blockSize', 'values', 'array', 'ghosts', 'localToGlobalMap', 'scalar'] as const;
 
 type FamilyMaker = (layout: Layout) => VecFamily;
 
@@ -76,7 +76,7 @@ const commOf = (shape: unknown): Comm | undefined =>
   shape instanceof Layout || shape instanceof Vec ? shape.comm : undefined;
 
 export function createVec(context: Context, all: VecSettings): Vec {
-  const { size, blockSize, values, array, ghosts, localToGlobal, scalar: given } = all;
+  const { size, blockSize, values, array, ghosts, localToGlobalMap, scalar: given } = all;
   const scalar = checkedScalar(given);
   const [identity, layer] = splitSettings(all, SHAPE);
   const { type, common, settings } = context.select(vecKind, {
@@ -125,7 +125,7 @@ export function createVec(context: Context, all: VecSettings): Vec {
   if (parts) family = { ...family, parts, withLayout: parts[0].withLayout };
   if (indices) family = { ...family, ghosts: { indices, halo: new Halo(layout, indices) } };
   const vec = new Vec(context, identity, family, array, common.view);
-  if (localToGlobal) vec.localToGlobal = localToGlobal;
+  if (localToGlobalMap) vec.setLocalToGlobalMap(localToGlobalMap);
   if (values) vec.array.set(values);
   else if (!array) givenParts?.forEach((part, k) => part instanceof Vec && vec.part(k).copyFrom(part));
   return vec;

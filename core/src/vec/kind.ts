@@ -70,7 +70,7 @@ export interface VecShape {
   readonly array?: Float64Array;
   /** The global indices of the entries that this rank keeps copies of. Every rank must give a list, or none. */
   readonly ghosts?: IndexList;
-  readonly localToGlobal?: LocalToGlobalMap;
+  readonly localToGlobalMap?: LocalToGlobalMap;
 }
 
 export type VecSettings<Type extends string = string> = ObjectSettings &

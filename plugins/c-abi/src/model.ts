@@ -18,18 +18,6 @@ export type Pattern = Omit<Rows, 'values'>;
 
 const rangeOf = ({ size, start, localSize }: Layout): Float64Array => Float64Array.of(size, start, localSize);
 
-const liveModels = new WeakMap<Context, Set<Model>>();
-
-/** A context ends the models that are left, so that `destroy` never waits for the garbage collector. */
-function liveModelsOf(context: Context): Set<Model> {
-  const models = liveModels.get(context) ?? new Set();
-  if (!liveModels.has(context)) {
-    liveModels.set(context, models);
-    context.own({ [Symbol.dispose]: () => models.forEach((model) => model.dispose()) });
-  }
-  return models;
-}
-
 /** A library's functions and data, for one shape. Every call is collective, and a failure is thrown on all ranks. */
 export class Model {
   readonly has: Contents;
@@ -51,7 +39,8 @@ export class Model {
     this.#handle = comm.agree(() =>
       addon().openModel(resolve(library.path), library.creator, library.parameters),
     );
-    liveModelsOf(frame.context).add(this);
+    // The library's `destroy` must never wait for the garbage collector.
+    frame.context.own(this);
     try {
       this.#create(grid);
       this.has = addon().describe(this.#handle);
@@ -111,9 +100,13 @@ export class Model {
   }
 
   dispose(): void {
-    liveModelsOf(this.frame.context).delete(this);
+    this.frame.context.disown(this);
     this.#handle.dispose();
     this.#ownComm?.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
   }
 
   #create(grid: Int32Array): void {

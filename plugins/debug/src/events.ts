@@ -1,7 +1,13 @@
 import type { Comm, Span } from '@resolvent/core';
 
-const COLLECTIVE =
-  /^(Vec(M?T?Dot|Norm|AXPYNorm|Sum|Max|Min|Assembly)$|Mat(Mult|Residual|Relax|Assembly)|PC(Apply|SetUp)|KSP(SetUp|Solve)|SNES(Solve|\w+Eval)|TS(Step|\w+Eval))/;
+const COLLECTIVE = new RegExp(
+  [
+    /^Vec(M?T?Dot|Norm|AXPYNorm|Sum|Max|Min|Assembly)$/,
+    /^Mat(Mult|Residual|Relax|Assembly)/,
+    /^(PC(Apply|SetUp)|KSP(SetUp|Solve))/,
+    /^(SNES(Solve|\w+Eval)|TS(Step|\w+Eval))/,
+  ].map(({ source }) => source).join('|'),
+);
 
 /** The ranks that must all take part in an event, unless one may do it alone. */
 export const participantsOf = ({ event, subject }: Span): Comm | undefined =>

@@ -12,18 +12,6 @@ import type { Handle } from '@resolvent/native';
 import { loadHypre, type HypreAddon, type MethodName, type RowArguments } from './addon.js';
 import type { Argument, Entries, Plan } from './kind.js';
 
-/** The collector cannot free what may call MPI, so a context frees the solvers that nobody disposed of. */
-const solversByContext = new WeakMap<Context, Set<Solver>>();
-
-function solversOf(context: Context): Set<Solver> {
-  const solvers = solversByContext.get(context) ?? new Set();
-  if (!solversByContext.has(context)) {
-    solversByContext.set(context, solvers);
-    context.own({ [Symbol.dispose]: () => solvers.forEach((solver) => solver.dispose()) });
-  }
-  return solvers;
-}
-
 /** Reads a matrix, and refuses what hypre would crash on, or turn into a wrong answer. */
 function checkedRows(
   hypre: HypreAddon,
@@ -70,7 +58,8 @@ export class Solver {
     readonly plan: Plan,
   ) {
     this.#context = context;
-    solversOf(context).add(this);
+    // The collector cannot free what may call MPI.
+    context.own(this);
   }
 
   /** A later call keeps all but the matrix. */
@@ -119,7 +108,11 @@ export class Solver {
     this.#handle?.dispose();
     this.#holders?.dispose();
     this.#handle = this.#holders = undefined;
-    solversByContext.get(this.#context)?.delete(this);
+    this.#context.disown(this);
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
   }
 
   #complete(handle: Handle): void {

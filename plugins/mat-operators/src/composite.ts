@@ -1,14 +1,6 @@
-import {
-  defineMat,
-  objectOption,
-  ResolventError,
-  type Mat,
-  type MatFrame,
-  type MatOperations,
-  type Vec,
-} from '@resolvent/core';
+import { assertAlike, defineMat, objectOption, ResolventError, type Mat, type MatFrame, type MatOperations, type Vec } from '@resolvent/core';
 import { Adjustable } from './adjustable.js';
-import { assertAlike, checkedMat, isTransposable, vecOf, withStored } from './operands.js';
+import { checkedMat, isTransposable, vecOf, withStored } from './operands.js';
 
 type Combination = MatOperations & Required<Pick<MatOperations, 'multTranspose' | 'toStored'>>;
 

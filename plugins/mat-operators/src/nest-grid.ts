@@ -1,5 +1,5 @@
-import { ResolventError, type Layout, type Mat, type Rows } from '@resolvent/core';
-import { assertAlike, checkedMat } from './operands.js';
+import { assertAlike, ResolventError, type Layout, type Mat, type Rows } from '@resolvent/core';
+import { checkedMat } from './operands.js';
 import { RowBuilder } from './row-builder.js';
 import { Stacking } from './stacking.js';
 

@@ -10,11 +10,6 @@ export function checkedMat(mat: unknown, what: string): Mat {
   return mat;
 }
 
-export function assertAlike(a: Layout, b: Layout, what: string): void {
-  if (!a.matches(b))
-    throw new ResolventError('SIZE_MISMATCH', `The sizes of ${what} must agree, but are ${a} and ${b}.`);
-}
-
 /** Runs `work` on these matrices, or on stored copies of those whose entries cannot be read. */
 export function withStored<Result>(matrices: readonly Mat[], work: (stored: Mat[]) => Result): Result {
   const stored = matrices.map((mat) => (mat.has('getRows') ? mat : mat.convert('aij')));

@@ -50,7 +50,7 @@ export const schurComplement = defineMat({
   optionStem: 'mat_schur_complement',
   options: {
     blocks: objectOption<SchurBlocks>('The four blocks'),
-    solver: objectOption<Inverse>('The solver for A00; by default a new KSP'),
+    solver: objectOption<Inverse>('The solver for A00; by default a new KSP, with the prefix of the matrix'),
     ainvType: {
       type: 'choice',
       choices: ['diag', 'lump', 'blockdiag'],
@@ -62,10 +62,10 @@ export const schurComplement = defineMat({
     const { A01, A10 } = checked(settings.blocks);
     return { rowLayout: A10.rowLayout, columnLayout: A01.columnLayout };
   },
-  create({ context }, settings) {
+  create({ context, prefix }, settings) {
     const blocks = checked(settings.blocks);
     const { A00, A01, A10, A11 } = blocks;
-    const ownSolver = settings.solver ? undefined : context.createKSP({ operator: A00 });
+    const ownSolver = settings.solver ? undefined : context.createKSP({ operator: A00, prefix });
     const solver = settings.solver ?? (ownSolver as Inverse);
     const [b, u] = [A00.createVec(), A00.createVec()];
 

@@ -264,6 +264,16 @@ describeOnRanks(import.meta.url, 'composite preconditioners', () => {
       });
     });
 
+    it('a Schur complement by itself reads the options of its solver under its own prefix', () => {
+      withContext('-s_ksp_type preonly -s_pc_type none', (context) => {
+        const blocks = Object.fromEntries(
+          Object.entries({ A00, A01, A10 }).map(([name, block]) => [name, matFrom(context, block)]),
+        );
+        const S = context.createMat({ type: 'schurcomplement', blocks, prefix: 's_' });
+        expectClose(denseOf(S.convert('aij')), scaled(productOf(A10, A01), -1));
+      });
+    });
+
     for (const scaleDiag of [false, true]) {
       it(`lsc is the least-squares commutator, ${scaleDiag ? 'with' : 'without'} scaling`, () => {
         withContext('', (context) => {

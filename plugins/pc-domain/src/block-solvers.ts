@@ -70,7 +70,8 @@ export class BlockSolvers {
       } catch (error) {
         if (codeOf(error) !== 'PC_FAILED') return void refusals.push(error);
         const [first] = this.subdomains[k].indices;
-        failure ??= `In block ${k} of rank ${this.pc.comm.rank}${first === undefined ? '' : `, whose rows count from global row ${first}`}: ${messageOf(error)}`;
+        const origin = first === undefined ? '' : `, whose rows count from global row ${first}`;
+failure ??= `In block ${k} of rank ${this.pc.comm.rank}${origin}: ${messageOf(error)}`;
       }
     });
     // Blocks differ in their sizes and ranks, so settings that suit one may be refused for another.

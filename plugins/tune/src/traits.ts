@@ -48,7 +48,7 @@ export function traitsOf(A: Mat): MatrixTraits {
       zerosOnDiagonal: 0,
     };
   }
-  const isSymmetric = isReal && (Boolean(A.symmetric) || A.isSymmetric(ROUNDING * A.norm('infinity')));
+  const isSymmetric = isReal && (Boolean(A.symmetric) || A.isSymmetric(ROUNDING));
   const isHermitian = !isReal && actsAsItsAdjoint(A);
   using diagonal = A.getDiagonal();
   using values = isReal ? diagonal.clone() : diagonal.complex[isHermitian ? 'realPart' : 'moduli']();

@@ -68,6 +68,17 @@ describeOnRanks(import.meta.url, 'tune', () => {
     });
   });
 
+  it('tells whether a matrix is symmetric at any scale', () => {
+    withContext({}, (context) => {
+      const isSymmetric = (scale, below) => {
+        const A = matFrom(context, [[3, 1], [below, 3]]).scale(scale);
+        return tune(A, { budget: 1e-9, errorIfNotConverged: false }).traits.isSymmetric;
+      };
+      expect(isSymmetric(1e15, 2)).to.equal(false);
+      expect(isSymmetric(1e-15, 1 + 1e-15)).to.equal(true);
+    });
+  });
+
   it('throws the record if nothing solves', () => {
     withContext({}, (context) => {
       const A = matFrom(context, [

@@ -37,15 +37,15 @@ describeOnRanks(import.meta.url, 'vector storage', () => {
   });
 
   itWithVecs('inserts by local index, skipping negative ones', (context) => {
-    const localToGlobal = new LocalToGlobalMap([2, -1, 0], 2);
-    const x = context.createVec({ size: 6, blockSize: 2, localToGlobal }).duplicate();
+    const localToGlobalMap = new LocalToGlobalMap([2, -1, 0], 2);
+    const x = context.createVec({ size: 6, blockSize: 2, localToGlobalMap }).duplicate();
     x.setValuesLocal([1, 2, -1], [7, 8, 9]).setValuesBlockedLocal([2, 1, -1], [1, 2, 3, 4, 5, 6]);
     expect(entriesOf(x.assemble())).to.deep.equal([1, 2, 0, 0, 0, 7]);
     expectError(() => x.setValuesLocal([6], [1]), 'INDEX_OUT_OF_RANGE', 'Local index 6');
     expectError(
       () => context.createVec({ size: 2 }).setValuesLocal([0], [1]),
       'WRONG_STATE',
-      'localToGlobal',
+      'setLocalToGlobalMap',
     );
   });
 
@@ -56,7 +56,7 @@ describeOnRanks(import.meta.url, 'vector storage', () => {
       x.ghosts.forward();
       const { localForm } = x.ghosts;
       expect([...localForm.array]).to.deep.equal([...x.array, ...ghosts.map((index) => 10 + index)]);
-      expect([...x.localToGlobal.indices]).to.deep.equal([...localForm.array].map((value) => value - 10));
+      expect([...x.localToGlobalMap.indices]).to.deep.equal([...localForm.array].map((value) => value - 10));
       localForm.fill(1);
       expect(x.sum()).to.equal(size);
       x.ghosts.beginReverse().wait();

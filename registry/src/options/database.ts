@@ -110,6 +110,7 @@ export class OptionsDatabase {
   /**
    * The value of a declared option, by whichever of its names was given last. One of a numbered family of solvers,
    * such as `mg_levels_2_`, falls back on the options of the whole family, `mg_levels_`.
+   * @experimental
    */
   read(declaration: OptionDeclaration, flag: string, prefix = ''): unknown {
     const { aliases = [], switches = {} } = declaration;
@@ -151,7 +152,7 @@ export class OptionsDatabase {
     );
   }
 
-  /** Notes why an option could have no effect, for when it is reported as unread. */
+  /** @experimental Notes why an option could have no effect, for when it is reported as unread. */
   markNeedless(name: string, reason: string): void {
     this.#needless.set(normalize(name), reason);
   }
@@ -161,7 +162,7 @@ export class OptionsDatabase {
     return [...new Map(this.#given.map((option) => [option.name, option])).values()];
   }
 
-  /** The options that nothing has asked for. Those with two dashes are the host program's, unless they misspell ours. */
+  /** @experimental The options that nothing has asked for. Those with two dashes are the host program's, unless they misspell ours. */
   unread(): UnreadOption[] {
     return this.list()
       .filter(
