@@ -40,7 +40,7 @@ export function assertSystem(matrix: MatrixArrays, rhs: ArrayLike<number>): void
   const size = Math.ceil(rhs.length / widthOf(matrix.scalar ?? 'real'));
   if ('rowPointers' in matrix && matrix.rowPointers?.length !== size + 1) {
     const width = matrix.scalar === 'complex' ? ' of two numbers each' : '';
-throw new ResolventError(
+    throw new ResolventError(
       'SIZE_MISMATCH',
       `The right-hand side has ${size} entries${width}, so rowPointers must have ${size + 1}, not ${matrix.rowPointers?.length}.`,
     );

@@ -1,11 +1,10 @@
-import { globSync, readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { RECORDS, review } from '../scripts/api.js';
 import { compareRecords, formatRecord } from '../scripts/api/record.js';
 
 /** A code in the first argument of an error's constructor, in TypeScript or C++. */
-const THROWN = /(?<=\b\w*Error\([^,;`()]*['"])[A-Z][A-Z_]{3,}(?=['"])/g;
+const THROWN = /(?<=(?:Error|\b[Ff]ailure|Abort)\([^,;`()]*['"])[A-Z][A-Z_]{3,}(?=['"])/g;
 
 describe('The record of the API', () => {
   for (const file of Object.keys(RECORDS))
@@ -23,8 +22,14 @@ describe('The record of the API', () => {
     });
 
   it('lists every error code that the sources throw', () => {
-    const read = (file) => readFileSync(new URL(`../${file}`, import.meta.url), 'utf8');
-    const sources = globSync(['{.,cli,contract,core,native,registry,plugins/*}/src/**/*.ts', '{native,plugins/*}/cpp/**/*.{cc,h}'], { cwd: fileURLToPath(new URL('..', import.meta.url)) });
+    const at = (path) => new URL(`../${path}`, import.meta.url);
+    const read = (file) => readFileSync(at(file), 'utf8');
+    const plugins = readdirSync(at('plugins')).map((name) => `plugins/${name}`);
+    const sources = ['.', 'cli', 'contract', 'core', 'native', 'registry', ...plugins]
+      .flatMap((home) => [`${home}/src`, `${home}/cpp`])
+      .filter((folder) => existsSync(at(folder)))
+      .flatMap((folder) => readdirSync(at(folder), { recursive: true }).map((file) => `${folder}/${file}`))
+      .filter((file) => /\.(ts|cc|h)$/.test(file));
     const thrown = sources.flatMap((file) => read(file).match(THROWN) ?? []);
     const listed = read('registry/src/errors.ts');
     expect(thrown).to.include('OUT_OF_MEMORY');

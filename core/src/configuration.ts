@@ -1,4 +1,11 @@
-import { ResolventError, showValue, type OptionDeclarations, type Selection, type SettingsLayer, type TypeDefinition } from '@resolvent/registry';
+import {
+  ResolventError,
+  showValue,
+  type OptionDeclarations,
+  type Selection,
+  type SettingsLayer,
+  type TypeDefinition,
+} from '@resolvent/registry';
 
 /** Adds settings to earlier ones. They share a layer unless they name a new type, so that a loop adds no layers. */
 export function withLayer(layers: readonly SettingsLayer[], layer: SettingsLayer): SettingsLayer[] {
@@ -40,5 +47,8 @@ export function monitorsInForce<Monitor, Common extends { readonly monitorCancel
 /** The settings of a solver's part, such as `pc`, checked to be an object. */
 export function layerOfPart(name: string, layer: unknown): SettingsLayer {
   if (typeof layer === 'object' && layer !== null) return layer as SettingsLayer;
-  throw new ResolventError('INVALID_OPTION', `The setting "${name}" is ${showValue(layer)}, but must be an object, such as { type: '...' }.`);
+  throw new ResolventError(
+    'INVALID_OPTION',
+    `The setting "${name}" is ${showValue(layer)}, but must be an object, such as { type: '...' }.`,
+  );
 }

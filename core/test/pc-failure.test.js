@@ -9,7 +9,11 @@ describe('A failure that a PC type reports', () => {
       y.copyFrom(x);
       if (calls++ === 0) pc.fail('No luck.');
     };
-    return { apply, applyRichardson: apply, updateAndApply: (r, _alpha, _q, z) => (apply(r, z), new Float64Array(3)) };
+    return {
+      apply,
+      applyRichardson: apply,
+      updateAndApply: (r, _alpha, _q, z) => (apply(r, z), new Float64Array(3)),
+    };
   }
   const plugins = [{ name: 'unlucky', types: [{ kind: 'pc', name: 'unlucky', create }] }];
   const uses = {

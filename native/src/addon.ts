@@ -96,7 +96,8 @@ function open(folder: string, name: string, Failure: ErrorClass): unknown {
     if (existsSync(file)) {
       throw new Failure(
         'NATIVE_FAILED',
-        `${message}\nIf it was built for another system, or its library has changed, delete ${dirname(file)}: it is made again on first use.`,
+        `${message}\nIf it was built for another system, or its library has changed, ` +
+          `delete ${dirname(file)}: it is made again on first use.`,
         { cause },
       );
     }

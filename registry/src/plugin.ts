@@ -108,7 +108,8 @@ function assertApiVersion({ name, apiVersion = API_VERSION }: Plugin): void {
     );
   throw new ResolventError(
     'PLUGIN_API_MISMATCH',
-    `Plugin ${name} needs version ${apiVersion} of the plugin API, but this Resolvent has version ${API_VERSION}. Update ${apiVersion > API_VERSION ? 'Resolvent' : 'the plugin'}.`,
+    `Plugin ${name} needs version ${apiVersion} of the plugin API, but this Resolvent has ` +
+      `version ${API_VERSION}. Update ${apiVersion > API_VERSION ? 'Resolvent' : 'the plugin'}.`,
   );
 }
 
@@ -143,6 +144,7 @@ export function secondCoreError(plugin: string, its: string, ours: string): Reso
     `Plugin ${plugin} brings a second copy of Resolvent's core, whose vectors and matrices would not mix with this one's.
   Its copy:    ${its}
   This one is: ${ours}
-The plugin must list Resolvent in "peerDependencies", and not in "dependencies"; then run "npm dedupe". For a plugin in a folder of its own, run "npx resolvent" there, or install what "npm pack" makes of it.`,
+The plugin must list Resolvent in "peerDependencies", and not in "dependencies"; then run "npm dedupe".
+For a plugin in a folder of its own, run "npx resolvent" there, or install what "npm pack" makes of it.`,
   );
 }

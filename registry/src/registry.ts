@@ -232,7 +232,8 @@ export class Registry {
       if (earlier && (!definition.replaces || earlier.definition.replaces)) {
         throw new ResolventError(
           'DUPLICATE_NAME',
-          `Plugins ${earlier.plugin} and ${plugin} both register the ${labelOf(kind)} type "${name}". Rename one, or give just one "replaces: true".`,
+          `Plugins ${earlier.plugin} and ${plugin} both register the ${labelOf(kind)} type "${name}". ` +
+            'Rename one, or give just one "replaces: true".',
         );
       }
       types.set(name, type);

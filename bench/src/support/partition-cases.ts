@@ -15,6 +15,7 @@ export const partitionCases: readonly Case[] = ['tetrahedra', 'mesh', 'stencil']
       };
     },
     remark: (ours, peer) =>
-      `edge cut ${ours.cut} / ${peer.cut} = ${(ours.cut / peer.cut).toFixed(2)}, imbalance ${percent(ours.imbalance)} / ${percent(peer.imbalance)}%`,
+      `edge cut ${ours.cut} / ${peer.cut} = ${(ours.cut / peer.cut).toFixed(2)}, ` +
+      `imbalance ${percent(ours.imbalance)} / ${percent(peer.imbalance)}%`,
   })),
 );

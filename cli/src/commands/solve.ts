@@ -16,7 +16,7 @@ import { withContext } from '../support/context.js';
 import { Progress } from '../support/progress.js';
 import { matrixFile, readSystem, systemOptions } from '../support/system-files.js';
 import { flagsOf, optionLines } from '../support/usage.js';
-import { count, sizeOf } from '../support/wording.js';
+import { sizeOf } from '../support/wording.js';
 import type { Command } from './command.js';
 
 const options = declareOptions({
@@ -53,7 +53,8 @@ function report(
   const times = [...seconds].map(([phase, time]) => `${time.toFixed(3)} s ${phase}`);
   return [
     `matrix      ${file}: ${sizeOf(A)}`,
-    `method      ${ksp.type} with ${ksp.pc.type}, on ${counted(comm.size, 'rank')} with up to ${counted(context.execution.threads, 'thread')}`,
+    `method      ${ksp.type} with ${ksp.pc.type}, ` +
+      `on ${counted(comm.size, 'rank')} with up to ${counted(context.execution.threads, 'thread')}`,
     `outcome     ${reason} after ${counted(iterations, 'iteration')}`,
     `residual    ${residual.toExponential(2)} (true relative residual, |b - A x| / |b|)`,
     `time        ${times.join(', ')}`,

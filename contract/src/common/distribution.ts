@@ -2,7 +2,8 @@ import { Breach, type TypePromise } from '../promise.js';
 import type { Trial } from '../trial.js';
 
 const ON_EMPTY_RANKS =
-  'A rank may own nothing. It must still make every collective call, in the same order as the others, and must not read entry 0 of an empty array.';
+  'A rank may own nothing. It must still make every collective call, ' +
+  'in the same order as the others, and must not read entry 0 of an empty array.';
 
 /** A grid or a mesh may decline to be cut so small. */
 function useIfItFits(trial: Trial): void {
@@ -32,7 +33,8 @@ export const distributionPromises: readonly TypePromise[] = [
     name: 'own-ranks',
     title: 'keeps to the ranks of its object',
     advice:
-      "An object may live on fewer ranks than its context, as a block's solver does. Use the comm and the layouts of the object, never context.comm.",
+      "An object may live on fewer ranks than its context, as a block's solver does. " +
+      'Use the comm and the layouts of the object, never context.comm.',
     on: 'several ranks',
     check(trial) {
       const { self, comm } = trial.context;

@@ -65,7 +65,8 @@ export const lifetimePromises: readonly TypePromise[] = [
     name: 'disposal',
     title: 'can be described and disposed of at any time, by one rank alone',
     advice:
-      'dispose frees what the type made, and nothing else. Neither it nor describe may communicate, or assume that the object was used. By then the object itself is closed.',
+      'dispose frees what the type made, and nothing else. Neither it nor describe may communicate, ' +
+      'or assume that the object was used. By then the object itself is closed.',
     check(trial) {
       trial.during('Before any use', () => liveAndDie(trial.with({}), false));
       liveAndDie(trial.with({}), true);
@@ -83,7 +84,8 @@ export const lifetimePromises: readonly TypePromise[] = [
     name: 'quiet',
     title: 'prints nothing unasked',
     advice:
-      'Print only when an option asks for it, and through context.print or context.warn, which write once for all ranks and which a host program can redirect.',
+      'Print only when an option asks for it, and through context.print or context.warn, ' +
+      'which write once for all ranks and which a host program can redirect.',
     on: 'one rank',
     check(trial) {
       let printed = '';

@@ -101,7 +101,9 @@ export const optionPromises: readonly TypePromise[] = [
     name: 'selection',
     title: 'is chosen by an option, under a prefix',
     advice:
-      'An inner solver is chosen as in -sub_pc_type NAME. A type takes its settings from the argument of create, and makes inner solvers by the createKSP or createSNES of its object, which extend the prefix.',
+      'An inner solver is chosen as in -sub_pc_type NAME. ' +
+      'A type takes its settings from the argument of create, ' +
+      'and makes inner solvers by the createKSP or createSNES of its object, which extend the prefix.',
     on: 'one rank',
     once: true,
     check(trial) {
@@ -120,7 +122,8 @@ export const optionPromises: readonly TypePromise[] = [
     name: 'options',
     title: 'reads every option, and copes with other values that it allows',
     advice:
-      'An option that is accepted must have its effect. Rule out a value by min, max, above, below or choices, or refuse it with a ResolventError.',
+      'An option that is accepted must have its effect. ' +
+      'Rule out a value by min, max, above, below or choices, or refuse it with a ResolventError.',
     on: 'one rank',
     once: true,
     check(trial) {

@@ -94,7 +94,8 @@ export const dmContract: KindContract = {
       name: 'transfers',
       title: 'moves values between global and local vectors as its map says',
       advice:
-        'ghostedSize, localToGlobalMap and the two transfers must tell one story. A GhostExchange does the transfers from the same lists as the map.',
+        'ghostedSize, localToGlobalMap and the two transfers must tell one story. ' +
+        'A GhostExchange does the transfers from the same lists as the map.',
       check: (trial) => void trial.specimen().use(),
     },
     {
@@ -118,7 +119,8 @@ export const dmContract: KindContract = {
       name: 'pattern',
       title: 'has a pattern with a diagonal, and a colouring that fits it, if it has them',
       advice:
-        "pattern gives the global columns of this rank's rows. Jacobians by differences perturb all the columns of one colour at once, so no row may have two of them.",
+        "pattern gives the global columns of this rank's rows. Jacobians by differences " +
+        'perturb all the columns of one colour at once, so no row may have two of them.',
       check(trial) {
         const dm = domainOf(trial);
         if (!dm.has('pattern') && !dm.has('createMat')) return;
@@ -145,7 +147,8 @@ export const dmContract: KindContract = {
       name: 'hierarchy',
       title: 'refines, coarsens and interpolates consistently, if it does',
       advice:
-        'Multigrid builds its levels from these hooks. Make each DM with dm.derive, and give the interpolation the layouts of the two DMs themselves.',
+        'Multigrid builds its levels from these hooks. ' +
+        'Make each DM with dm.derive, and give the interpolation the layouts of the two DMs themselves.',
       check(trial) {
         const dm = domainOf(trial);
         if (!dm.has('refine')) return;

@@ -60,7 +60,8 @@ export const kspContract: KindContract = {
       name: 'solves',
       title: 'solves a definite system, on each side and with each norm that it declares',
       advice:
-        'Report to run.start and run.step the norm that run.normType names, for the x that you leave. List in "norms" only what the method can do.',
+        'Report to run.start and run.step the norm that run.normType names, for the x that you leave. ' +
+        'List in "norms" only what the method can do.',
       check(trial) {
         const pairs = Object.entries(typeOf(trial).norms ?? {}).flatMap(([side, norms]) =>
           norms.map((norm) => [side, norm]),
@@ -96,7 +97,8 @@ export const kspContract: KindContract = {
       name: 'limit',
       title: 'stops at the iteration limit, and shows monitors each iteration',
       advice:
-        'Call run.step once in every iteration, and return the first reason that it gives. If x is not up to date, pass it the function that builds x.',
+        'Call run.step once in every iteration, and return the first reason that it gives. ' +
+        'If x is not up to date, pass it the function that builds x.',
       on: 'one rank',
       check(trial) {
         if (typeOf(trial).ignoresGuess) return;
@@ -124,7 +126,8 @@ export const kspContract: KindContract = {
       name: 'awkward',
       title: 'solves b = 0, and the identity, with no 0/0',
       advice:
-        'Test the first norm by run.start before any division, and each later one by run.step before the next: a residual may vanish at once.',
+        'Test the first norm by run.start before any division, ' +
+        'and each later one by run.step before the next: a residual may vanish at once.',
       on: 'one rank',
       check(trial) {
         const [zeros, x] = [range(trial.size).fill(0), trial.dirty()];
@@ -139,7 +142,8 @@ export const kspContract: KindContract = {
       name: 'failure',
       title: 'reports NaN as a failure, and is none the worse for it',
       advice:
-        'Pass every norm to run.step, which knows NaN. Work vectors hold what the last solve left, so write each before you read it: 0 times NaN is NaN.',
+        'Pass every norm to run.step, which knows NaN. ' +
+        'Work vectors hold what the last solve left, so write each before you read it: 0 times NaN is NaN.',
       check(trial) {
         const ksp = solverOf(trial);
         const wanted = expectSolves(trial, ksp);
@@ -159,7 +163,8 @@ export const kspContract: KindContract = {
       name: 're-set-up',
       title: 'follows a change of values, of operator and of size',
       advice:
-        'Read the matrix from run.A, and take vectors from run.vectors. Anything derived from the matrix belongs in setUp, which is called again after each change.',
+        'Read the matrix from run.A, and take vectors from run.vectors. ' +
+        'Anything derived from the matrix belongs in setUp, which is called again after each change.',
       on: 'one rank',
       check(trial) {
         const ksp = solverOf(trial);

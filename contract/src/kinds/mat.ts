@@ -224,7 +224,8 @@ export const matContract: KindContract = {
       name: 'rows',
       title: 'gives the entries that it applies, if it gives any',
       advice:
-        "Preconditioners are built from getRows: this rank's rows, with global columns in rising order, in new arrays that the caller may change.",
+        'Preconditioners are built from getRows: ' +
+        "this rank's rows, with global columns in rising order, in new arrays that the caller may change.",
       check(trial) {
         const A = matrixOf(trial);
         if (A.has('getRows')) checkRows(trial, A);
@@ -234,7 +235,8 @@ export const matContract: KindContract = {
       name: 'assembly',
       title: 'holds what is inserted and added, if it takes entries',
       advice:
-        'setValue must heed its mode. assemble and setRows return whether the pattern changed, which tells preconditioners to redo their symbolic work.',
+        'setValue must heed its mode. assemble and setRows return whether the pattern changed, ' +
+        'which tells preconditioners to redo their symbolic work.',
       check(trial) {
         const A = matrixOf(trial);
         if (!takesEntries(A)) return;
@@ -252,7 +254,8 @@ export const matContract: KindContract = {
       name: 're-set-up',
       title: 'tells solvers when a matrix that it is built from changes',
       advice:
-        'List such matrices in "sources". Core then keeps them alive, and counts their changes as its own, so that preconditioners are set up again.',
+        'List such matrices in "sources". Core then keeps them alive, ' +
+        'and counts their changes as its own, so that preconditioners are set up again.',
       on: 'one rank',
       check(trial) {
         const A = matrixOf(trial);

@@ -140,7 +140,8 @@ export const pcContract: KindContract = {
       name: 'linear',
       title: 'is a linear operator',
       advice:
-        'Most Krylov methods need one fixed B. If yours varies by design, say "varies" in its traits, and tell its users to take fgmres or fcg.',
+        'Most Krylov methods need one fixed B. ' +
+        'If yours varies by design, say "varies" in its traits, and tell its users to take fgmres or fcg.',
       on: 'one rank',
       applies: ({ varies }) => !varies,
       check(trial) {
@@ -156,7 +157,8 @@ export const pcContract: KindContract = {
       name: 'transpose',
       title: 'has the true transpose, if it has one',
       advice:
-        'applyTranspose takes the transposed steps in the reverse order. Leave it out rather than repeat apply: adjoints and bicg rely on it.',
+        'applyTranspose takes the transposed steps in the reverse order. ' +
+        'Leave it out rather than repeat apply: adjoints and bicg rely on it.',
       applies: ({ varies }) => !varies,
       check: (usual) =>
         onEitherMatrix(usual, (trial, pc) => {
@@ -207,7 +209,9 @@ export const pcContract: KindContract = {
       name: 'failure',
       title: 'reports a zero pivot as PC_FAILED or copes with it, and recovers',
       advice:
-        "A numerical failure is a ResolventError with the code PC_FAILED from setUp, thrown after the rank's last communication, or a call of pc.fail from apply. Solvers turn it into a reason, which Newton's method and time steppers can act on.",
+        'A numerical failure is a ResolventError with the code PC_FAILED from setUp, ' +
+        "thrown after the rank's last communication, or a call of pc.fail from apply. " +
+        "Solvers turn it into a reason, which Newton's method and time steppers can act on.",
       check(usual) {
         const entries = usual.entries.map((row, i) =>
           row.map((value, j) => (i === 0 || j === 0 ? 0 : value)),

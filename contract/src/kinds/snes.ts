@@ -151,7 +151,8 @@ export const snesContract: KindContract = {
       name: 'failure',
       title: 'reports NaN as a failure, and is none the worse for it',
       advice:
-        'Let a SolveFailure pass: the solver makes it the reason. Begin each solve with an empty history, and write each work vector before you read it.',
+        'Let a SolveFailure pass: the solver makes it the reason. ' +
+        'Begin each solve with an empty history, and write each work vector before you read it.',
       check(trial) {
         const equations = new Equations(trial);
         const snes = solverOf(trial, equations);
@@ -169,7 +170,8 @@ export const snesContract: KindContract = {
       name: 're-set-up',
       title: 'follows a change of the equations',
       advice:
-        'A time stepper changes the equations between solves. Keep nothing that was computed from them beyond a solve, unless a lag asks for it.',
+        'A time stepper changes the equations between solves. ' +
+        'Keep nothing that was computed from them beyond a solve, unless a lag asks for it.',
       on: 'one rank',
       check(trial) {
         const equations = new Equations(trial);
@@ -184,7 +186,8 @@ export const snesContract: KindContract = {
       name: 'nested',
       title: 'serves as the nonlinear preconditioner of another solver',
       advice:
-        'An inner solver takes one iteration from a point that the outer one lends it, and must leave that point, with its residual, better than it was.',
+        'An inner solver takes one iteration from a point that the outer one lends it, ' +
+        'and must leave that point, with its residual, better than it was.',
       check(trial) {
         const equations = new Equations(trial);
         const outer = {

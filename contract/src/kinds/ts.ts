@@ -95,7 +95,8 @@ export const tsContract: KindContract = {
       name: 'forms',
       title: "follows F(t, u, u') = G, and goes back in time, or refuses to",
       advice:
-        "run.rhs gives G alone. Take u' from run.rate, which knows of F and of a mass matrix, or solve by run.solveStage. run.h may be negative.",
+        "run.rhs gives G alone. Take u' from run.rate, which knows of F and of a mass matrix, " +
+        'or solve by run.solveStage. run.h may be negative.',
       ...inTime,
       check(trial) {
         trial.unlessRefused(() => trial.during("With F = 2 u' - ...", () => endOf(trial, {}, 'split')));
@@ -156,7 +157,8 @@ export const tsContract: KindContract = {
       name: 'interpolation',
       title: 'gives the solution within a step',
       advice:
-        'interpolate(x, into) is the state at run.t + x run.h, before and after accept. run.start and run.end trade places, so read them anew.',
+        'interpolate(x, into) is the state at run.t + x run.h, before and after accept. ' +
+        'run.start and run.end trade places, so read them anew.',
       ...inTime,
       check(trial) {
         const { ts, u, motion } = underWay(trial);

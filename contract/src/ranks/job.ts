@@ -55,7 +55,8 @@ export class Job {
         const promise = promisesOf(subject, this.ranks).find(({ name }) => name === began);
         const failure =
           report === 'silence'
-            ? `The ranks hung, for ${began ? patience : STARTING_TIME} s. Most often one has skipped a collective call that the others wait in.`
+            ? `The ranks hung, for ${began ? patience : STARTING_TIME} s. ` +
+              'Most often one has skipped a collective call that the others wait in.'
             : `The ranks ended without a result.\n${running.errors.trim()}`;
         throw new Error(promise ? explained(subject, promise, failure) : failure);
       }

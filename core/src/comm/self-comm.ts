@@ -1,7 +1,16 @@
 import { ResolventError } from '@resolvent/registry';
-import { Comm, COMPLETED, LAST_USER_TAG, messageClassOf, type Message, type MessageClass, type Received, type ReduceOperation, type Request, type Traffic } from './comm.js';
-
-
+import {
+  Comm,
+  COMPLETED,
+  LAST_USER_TAG,
+  messageClassOf,
+  type Message,
+  type MessageClass,
+  type Received,
+  type ReduceOperation,
+  type Request,
+  type Traffic,
+} from './comm.js';
 
 function copyOf<Array extends Message>(values: Array): Array {
   const copy = new (messageClassOf(values))(values.length);

@@ -48,7 +48,8 @@ export function createWorld(registry: Registry): Comm {
   if (mpi) return mpi.create();
   throw new ResolventError(
     'MPI_UNAVAILABLE',
-    'This program was started by an MPI launcher, but no plugin provides MPI. Add @resolvent/mpi to its plugins, or run it without the launcher.',
+    'This program was started by an MPI launcher, but no plugin provides MPI. ' +
+      'Add @resolvent/mpi to its plugins, or run it without the launcher.',
   );
 }
 

@@ -1,4 +1,4 @@
-import { ResolventError, showValue, type Selection, type SettingsLayer } from '@resolvent/registry';
+import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
 import { layerOfPart, monitorsInForce } from '../configuration.js';
 import type { ResolventObject } from '../object.js';
 import { kspKind, type kspOptions, type KSPSettings, type KSPType } from './kind.js';

@@ -245,11 +245,13 @@ export class KSP extends ResolventObject {
   #estimates(): SpectrumEstimates {
     this.assertUsable();
     const run = this.#lastRun;
-    if (run && !run.spectrum && run.iteration > 0)
+    if (run && !run.spectrum && run.iteration > 0) {
+      const rest = this.operator.scalar === 'real' ? '. Try cg or gmres' : ' of a complex matrix';
       throw new ResolventError(
         'UNSUPPORTED',
-        `KSP type ${this.type} makes no estimates of the spectrum${this.operator.scalar === 'real' ? '. Try cg or gmres' : ' of a complex matrix'}.`,
+        `KSP type ${this.type} makes no estimates of the spectrum${rest}.`,
       );
+    }
     if (run?.spectrum && run.iteration > 0) return run.spectrum;
     throw new ResolventError(
       'WRONG_STATE',

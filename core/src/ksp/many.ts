@@ -33,14 +33,14 @@ export function applyTogether(pc: PC, bs: readonly Vec[], xs: readonly Vec[]): L
 
 /** Each right-hand side must have a solution of its own. */
 export function assertSeparate(bs: readonly Vec[], xs: readonly Vec[]): void {
-    if (!Array.isArray(bs) || !Array.isArray(xs) || bs.length !== xs.length)
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        'solveMany takes two arrays of vectors, of the same length.',
-      );
-    if (new Set(xs).size < xs.length || xs.some((x, k) => bs.includes(x, k + 1)))
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        'A solution would overwrite another, or a later right-hand side.',
-      );
+  if (!Array.isArray(bs) || !Array.isArray(xs) || bs.length !== xs.length)
+    throw new ResolventError(
+      'INVALID_ARGUMENT',
+      'solveMany takes two arrays of vectors, of the same length.',
+    );
+  if (new Set(xs).size < xs.length || xs.some((x, k) => bs.includes(x, k + 1)))
+    throw new ResolventError(
+      'INVALID_ARGUMENT',
+      'A solution would overwrite another, or a later right-hand side.',
+    );
 }

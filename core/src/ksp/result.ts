@@ -65,7 +65,8 @@ const ADVICE: Partial<Record<KSPReason, string>> = {
   DIVERGED_NULL:
     'The system may be singular and inconsistent: attach its transposed null space, or try -ksp_type lsqr. If not, try another -pc_type.',
   DIVERGED_BREAKDOWN:
-    'The method could make no further progress. The matrix or the preconditioner may be singular; if not, try another -ksp_type or -pc_type.',
+    'The method could make no further progress. ' +
+    'The matrix or the preconditioner may be singular; if not, try another -ksp_type or -pc_type.',
   DIVERGED_BREAKDOWN_BICG: 'The residual became orthogonal to the shadow residual. Try -ksp_type gmres.',
   DIVERGED_NONSYMMETRIC: 'The method needs a symmetric matrix and preconditioner. Try -ksp_type gmres.',
   DIVERGED_INDEFINITE_PC:
@@ -85,7 +86,9 @@ export function resultOf(
 ): KSPResult {
   const converged = reason[0] === 'C';
   const solver = `${type} with ${pc.type}${prefix && ` (${prefix})`}`;
-  let message = `Linear solve by ${solver} ${converged ? 'stopped' : 'did not converge'}: ${reason} after ${counted(iterations, 'iteration')}.`;
+  let message =
+    `Linear solve by ${solver} ${converged ? 'stopped' : 'did not converge'}: ` +
+    `${reason} after ${counted(iterations, 'iteration')}.`;
   if (detail) message += ` ${detail}`;
   if (!converged && ADVICE[reason]) message += ` ${ADVICE[reason].replace(/ -(?=ksp_|pc_)/g, ` -${prefix}`)}`;
   return { converged, reason, iterations, residualNorm: history.at(-1), normType, history, message };

@@ -34,7 +34,8 @@ export function denseEigenvalues({ A, B }: LinearSystem, unit: Vec): Eigenvalue[
   if (unit.size > LARGEST_DENSE_SIZE) {
     throw new ResolventError(
       'UNSUPPORTED',
-      `Eigenvalues are computed from a dense copy for at most ${LARGEST_DENSE_SIZE} unknowns, not ${unit.size}. -ksp_view_eigenvalues gives estimates.`,
+      `Eigenvalues are computed from a dense copy for at most ${LARGEST_DENSE_SIZE} unknowns, ` +
+        `not ${unit.size}. -ksp_view_eigenvalues gives estimates.`,
     );
   }
   using product = unit.duplicate();

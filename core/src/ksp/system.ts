@@ -69,7 +69,8 @@ function transposedPreconditioner(pc: PC, isSquare: boolean): Applications {
   if (pc.type !== 'none') {
     throw new ResolventError(
       'UNSUPPORTED',
-      `PC type ${pc.type} has the size of the columns, so it cannot serve the transpose of a rectangular matrix. Use -${pc.prefix}pc_type none.`,
+      `PC type ${pc.type} has the size of the columns, ` +
+        `so it cannot serve the transpose of a rectangular matrix. Use -${pc.prefix}pc_type none.`,
     );
   }
   const copy = (x: Vec, y: Vec): void => void y.copyFrom(x);

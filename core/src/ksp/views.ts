@@ -1,4 +1,4 @@
-import { formatGeneral, formatReal } from '../format.js';
+import { formatReal } from '../format.js';
 import { frameFor, print, reasonLine, show } from '../reporting.js';
 import type { Figure } from '../viewer/figure.js';
 import { kspOptions, type KSPCommonSettings } from './kind.js';
@@ -14,7 +14,9 @@ const VIEWS = Object.entries(kspOptions).flatMap(([key, { type }]) =>
 function eigenvalueLines(how: string, values: readonly Eigenvalue[]): string[] {
   return [
     `${how} computed eigenvalues`,
-    ...values.map((z) => `${formatReal(z.real)} ${z.imaginary < 0 ? '-' : '+'} ${formatReal(Math.abs(z.imaginary))}i`),
+    ...values.map(
+      (z) => `${formatReal(z.real)} ${z.imaginary < 0 ? '-' : '+'} ${formatReal(Math.abs(z.imaginary))}i`,
+    ),
   ];
 }
 

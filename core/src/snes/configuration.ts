@@ -1,4 +1,4 @@
-import { ResolventError, showValue, type Selection, type SettingsLayer } from '@resolvent/registry';
+import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
 import { layerOfPart, monitorsInForce, withLayer } from '../configuration.js';
 import type { ResolventObject } from '../object.js';
 import { snesKind, type SNESType } from './kind.js';

@@ -69,7 +69,9 @@ export function viewOutcome(snes: SNES, result: SNESResult, x: Vec, stepNorm = 0
   if (snes.depth > 0 || reason !== 'CONVERGED_SNORM_RELATIVE') return;
   if (!(residualNorm > HARDLY * history[0] && stepNorm > ROUNDING * x.norm())) return;
   snes.context.warn(
-    `The nonlinear solve stopped on a short step, but the residual has hardly fallen: from ${formatGeneral(history[0])} to ${formatGeneral(residualNorm)}. This x may be no root. -${snes.prefix}snes_stol 0 turns that test off.`,
+    'The nonlinear solve stopped on a short step, but the residual has hardly fallen: ' +
+      `from ${formatGeneral(history[0])} to ${formatGeneral(residualNorm)}. ` +
+      `This x may be no root. -${snes.prefix}snes_stol 0 turns that test off.`,
     snes.comm,
   );
 }

@@ -77,7 +77,7 @@ export function resultOf(run: SNESRun, reason: SNESReason, failure?: SolveFailur
   const { type, prefix } = snes;
   const converged = reason.startsWith('CONVERGED');
   const outcome = converged ? 'stopped' : 'did not converge';
-let message = `Nonlinear solve by ${type}${prefix && ` (${prefix})`} ${outcome}: ${reason} after ${counted(iterations, 'iteration')}.`;
+  let message = `Nonlinear solve by ${type}${prefix && ` (${prefix})`} ${outcome}: ${reason} after ${counted(iterations, 'iteration')}.`;
   for (const part of [failure?.message, ADVICE[reason]?.replaceAll(' -snes_', ` -${prefix}snes_`)])
     if (part) message += ` ${part}`;
   return {

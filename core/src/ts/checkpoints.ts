@@ -158,7 +158,8 @@ export class Checkpoints implements TSObserver {
     if (found.dt * stepper.run.direction < 0) refuse('it goes the other way in time.');
     if (origin?.some((value, k) => !(Math.abs(value - found.origin[k]) <= ROUNDING * Math.abs(value))))
       refuse(
-        `it began at another time or state, with other parameters, or after another number of runs. To go on from it anyway, use -${ts.prefix}ts_restart.`,
+        'it began at another time or state, with other parameters, or after another number of runs. ' +
+          `To go on from it anyway, use -${ts.prefix}ts_restart.`,
       );
     return found;
   }

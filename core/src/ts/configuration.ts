@@ -1,4 +1,4 @@
-import { ResolventError, showValue, type Selection, type SettingsLayer } from '@resolvent/registry';
+import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
 import { layerOfPart, monitorsInForce, withLayer } from '../configuration.js';
 import { trajectoryKind, type trajectoryOptions, type TrajectoryType } from './adjoint/trajectory.js';
 import { controllerKind, type controllerOptions, type ControllerType } from './controller.js';

@@ -81,6 +81,8 @@ export function resultOf(
   const { type, prefix } = ts;
   const converged = reason.startsWith('CONVERGED');
   const outcome = converged ? 'stopped' : 'failed';
-const message = `Time stepping by ${type}${prefix && ` (${prefix})`} ${outcome}: ${reason} at time ${time}, after ${counted(steps, 'step')}.${detail ? ` ${detail}` : ''}`;
+  const message =
+    `Time stepping by ${type}${prefix && ` (${prefix})`} ${outcome}: ` +
+    `${reason} at time ${time}, after ${counted(steps, 'step')}.${detail ? ` ${detail}` : ''}`;
   return { converged, reason, time, steps, ...counts, ...found, message };
 }

@@ -130,7 +130,8 @@ export class TSRun extends RunState {
     if (this.equationType === 'dae')
       throw new ResolventError(
         'UNSUPPORTED',
-        `TS type ${this.ts.type} needs u', which these equations do not determine: they are a DAE. Use an implicit method, such as beuler or bdf.`,
+        `TS type ${this.ts.type} needs u', which these equations do not determine: they are a DAE. ` +
+          'Use an implicit method, such as beuler or bdf.',
       );
     const rhs = takesRhs ? this.rhs(t, lower[0], (this.#work ??= this.vector())) : undefined;
     this.#solver().solveForDerivative(this.inside(t), lower, derivative, rhs);

@@ -60,7 +60,8 @@ export class Stepper {
     if (adapt.type.needsEstimate && !run.method.embedded)
       throw new ResolventError(
         'UNSUPPORTED',
-        `The controller ${adapt.type.name} needs an estimate of the error, which this scheme of TS type ${type.name} does not make. Choose another, or -${ts.prefix}ts_adapt_type none.`,
+        `The controller ${adapt.type.name} needs an estimate of the error, which this scheme of ` +
+          `TS type ${type.name} does not make. Choose another, or -${ts.prefix}ts_adapt_type none.`,
       );
     run.controller = adapt.type.create(run, adapt.settings, adapt.common);
     this.#schedule = new Schedule(common, run.direction);

@@ -158,7 +158,8 @@ export abstract class VecBase extends ResolventObject {
   /** Like `setValues`, in the numbering of `localToGlobalMap`. An index that is or becomes negative is skipped. */
   setValuesLocal(list: IndexList, values: ArrayLike<number>, mode: InsertMode = 'insert'): this {
     const map = this.localToGlobalMap;
-    if (!map) throw new ResolventError('WRONG_STATE', 'Local indices need a map: call setLocalToGlobalMap first.');
+    if (!map)
+      throw new ResolventError('WRONG_STATE', 'Local indices need a map: call setLocalToGlobalMap first.');
     const indices = map.toGlobal(list);
     for (const index of indices) if (index >= 0) this.layout.assertContains(index);
     return this.#setAllButNegative(indices, values, mode);

@@ -5,7 +5,6 @@ import {
   ResolventError,
   type Comm,
   type Evaluation,
-  type Context,
   type Layout,
   type MatFrame,
   type Rows,
@@ -90,7 +89,8 @@ export class Model {
       const row = rowPointers.findIndex(isWrong);
       if (row >= 0) {
         this.#refuse(
-          `sets row_pointers[${row}] to ${rowPointers[row]}. They must start at 0, never decrease, and not pass max_entries, ${room.length}`,
+          `sets row_pointers[${row}] to ${rowPointers[row]}. ` +
+            `They must start at 0, never decrease, and not pass max_entries, ${room.length}`,
         );
       }
       const columns = room.subarray(0, rowPointers.at(-1));

@@ -60,7 +60,8 @@ export function loadProblem(context: Context, settings: LibraryProblemSettings):
     if (dm ? !grid : grid || !x.layout.matches(layout)) {
       throw new ResolventError(
         'SIZE_MISMATCH',
-        `The problem of ${library.path} was loaded for ${dm ? 'a grid' : `${layout} unknowns`}, but is solved on ${grid ? 'a DM' : `${x.layout}`}.`,
+        `The problem of ${library.path} was loaded for ${dm ? 'a grid' : `${layout} unknowns`}, ` +
+          `but is solved on ${grid ? 'a DM' : `${x.layout}`}.`,
       );
     }
     if (!byGrid.has(grid)) {

@@ -6,7 +6,9 @@ const COLLECTIVE = new RegExp(
     /^Mat(Mult|Residual|Relax|Assembly)/,
     /^(PC(Apply|SetUp)|KSP(SetUp|Solve))/,
     /^(SNES(Solve|\w+Eval)|TS(Step|\w+Eval))/,
-  ].map(({ source }) => source).join('|'),
+  ]
+    .map(({ source }) => source)
+    .join('|'),
 );
 
 /** The ranks that must all take part in an event, unless one may do it alone. */

@@ -1,4 +1,13 @@
-import { assertAlike, defineMat, objectOption, ResolventError, type Mat, type MatFrame, type MatOperations, type Vec } from '@resolvent/core';
+import {
+  assertAlike,
+  defineMat,
+  objectOption,
+  ResolventError,
+  type Mat,
+  type MatFrame,
+  type MatOperations,
+  type Vec,
+} from '@resolvent/core';
 import { Adjustable } from './adjustable.js';
 import { checkedMat, isTransposable, vecOf, withStored } from './operands.js';
 

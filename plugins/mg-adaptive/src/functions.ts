@@ -17,7 +17,8 @@ function unitAxes({ dm, matrix: { rowLayout, comm }, prefix }: PC, family: strin
   )
     throw new ResolventError(
       'WRONG_STATE',
-      `The coarse space "${family}" needs a "dm" that has a point for each block of unknowns. Try -${prefix}pc_mg_adapt_interp_coarse_space eigenvector, which needs only the matrix.`,
+      `The coarse space "${family}" needs a "dm" that has a point for each block of unknowns. ` +
+        `Try -${prefix}pc_mg_adapt_interp_coarse_space eigenvector, which needs only the matrix.`,
     );
   return Array.from({ length: coordinates.blockSize }, (_, d) => {
     const axis = coordinates.strideGather(d);

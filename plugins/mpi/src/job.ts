@@ -11,7 +11,8 @@ function requireOwnLauncher(size: number): void {
   if (size > 1 || !(launched > 1)) return;
   throw new ResolventError(
     'MPI_UNAVAILABLE',
-    `The launcher started ${launched} processes, but MPI sees only this one: the launcher belongs to another MPI than the one that Resolvent was built with. "resolvent doctor" names that one.`,
+    `The launcher started ${launched} processes, but MPI sees only this one: the launcher belongs ` +
+      'to another MPI than the one that Resolvent was built with. "resolvent doctor" names that one.',
   );
 }
 

@@ -117,7 +117,8 @@ export const shell = definePartitioner({
           return new Int32Array(parts);
         throw new ResolventError(
           'INVALID_ARGUMENT',
-          `Partitioner type shell needs "assignment": a part from 0 to ${count - 1} for each of the ${layout.localSize} vertices of rank ${comm.rank}.`,
+          'Partitioner type shell needs "assignment": ' +
+            `a part from 0 to ${count - 1} for each of the ${layout.localSize} vertices of rank ${comm.rank}.`,
         );
       });
     },

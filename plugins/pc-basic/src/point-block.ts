@@ -47,7 +47,8 @@ export const vpbjacobi = definePC({
       if (total === localSize) return;
       throw new ResolventError(
         'SIZE_MISMATCH',
-        `PC type vpbjacobi needs "blockSizes" (-${pc.prefix}pc_vpbjacobi_block_sizes) that add up to the ${localSize} rows of rank ${pc.comm.rank}, not to ${total}.`,
+        `PC type vpbjacobi needs "blockSizes" (-${pc.prefix}pc_vpbjacobi_block_sizes) ` +
+          `that add up to the ${localSize} rows of rank ${pc.comm.rank}, not to ${total}.`,
       );
     });
     return invertBlocks(pc, () => Int32Array.from(blockSizes));

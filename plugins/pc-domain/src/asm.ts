@@ -80,7 +80,8 @@ export const gasm = definePC({
     blocks: { ...blockOptions.blocks, flag: 'pc_gasm_total_subdomains' },
     dmSubdomains: { ...dmSubdomains, flag: 'pc_gasm_use_dm_subdomains' },
     subdomains: objectOption<readonly IndexList[]>(
-      "This rank's share of each of its subdomains, before overlap. An IS lies on the ranks of its communicator, which list it in the same order",
+      "This rank's share of each of its subdomains, before overlap. " +
+        'An IS lies on the ranks of its communicator, which list it in the same order',
     ),
     sub: subOption,
   },

@@ -71,7 +71,7 @@ export class BlockSolvers {
         if (codeOf(error) !== 'PC_FAILED') return void refusals.push(error);
         const [first] = this.subdomains[k].indices;
         const origin = first === undefined ? '' : `, whose rows count from global row ${first}`;
-failure ??= `In block ${k} of rank ${this.pc.comm.rank}${origin}: ${messageOf(error)}`;
+        failure ??= `In block ${k} of rank ${this.pc.comm.rank}${origin}: ${messageOf(error)}`;
       }
     });
     // Blocks differ in their sizes and ranks, so settings that suit one may be refused for another.

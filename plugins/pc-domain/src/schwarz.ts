@@ -96,7 +96,8 @@ export class Schwarz implements Decomposition {
 
   describe(): string[] {
     return [
-      `subdomains on rank ${this.pc.comm.rank}: ${this.settings.subdomains.length}, with ${this.#input.array.length / widthOf(this.pc.matrix.scalar)} unknowns there`,
+      `subdomains on rank ${this.pc.comm.rank}: ${this.settings.subdomains.length}, ` +
+        `with ${this.#input.array.length / widthOf(this.pc.matrix.scalar)} unknowns there`,
     ];
   }
 

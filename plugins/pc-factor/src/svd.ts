@@ -57,7 +57,9 @@ function distributed(
 /** With A = U S V^T, B = V S^-1 U^T over the singular values that are not zero: the pseudo-inverse. */
 export const svd = definePC({
   name: 'svd',
-  summary: `The pseudo-inverse, from a dense singular value decomposition, for up to ${MOST_ROWS.builtin} rows, or ${MOST_ROWS.lapack} with LAPACK`,
+  summary:
+    'The pseudo-inverse, from a dense singular value decomposition, ' +
+    `for up to ${MOST_ROWS.builtin} rows, or ${MOST_ROWS.lapack} with LAPACK`,
   options: {
     zeroSing: {
       type: 'real',
@@ -75,7 +77,9 @@ export const svd = definePC({
 
     function report(values: Float64Array, rank: number): void {
       const [largest, smallest] = [values[0], values[values.length - 1]];
-      const figures = `condition number ${formatExponential(largest / smallest, 12)}, ${values.length - rank} of ${values.length} singular values are (nearly) zero`;
+      const figures =
+        `condition number ${formatExponential(largest / smallest, 12)}, ` +
+        `${values.length - rank} of ${values.length} singular values are (nearly) zero`;
       if (monitor)
         pc.context.viewers.print(
           monitor,
@@ -91,7 +95,8 @@ export const svd = definePC({
       if (rowCount > mostRows) {
         throw new ResolventError(
           'UNSUPPORTED',
-          `PC type svd is dense, and takes up to ${mostRows} rows, not ${rowCount}. Try -${pc.prefix}pc_type lu, with a shift if the matrix is singular.`,
+          `PC type svd is dense, and takes up to ${mostRows} rows, not ${rowCount}. ` +
+            `Try -${pc.prefix}pc_type lu, with a shift if the matrix is singular.`,
         );
       }
       dispose();

@@ -73,7 +73,8 @@ export const info = defineTool({
     makeRemarks(context);
     log.info(
       'sys',
-      `Resolvent ${version()} on Node ${process.versions.node}: rank ${comm.rank} of ${comm.size}, process ${process.pid}, threads ${execution.threads}`,
+      `Resolvent ${version()} on Node ${process.versions.node}: ` +
+        `rank ${comm.rank} of ${comm.size}, process ${process.pid}, threads ${execution.threads}`,
     );
     return {
       [Symbol.dispose]() {

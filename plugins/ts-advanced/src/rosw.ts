@@ -53,7 +53,8 @@ export const rosw = defineTS({
     const tableau = roswScheme(run.ts, settings.scheme);
     if (run.hasExplicitPart && !tableau.isW)
       context.warn(
-        `The rosw scheme ${settings.scheme} loses its order, since G is not in its Jacobian. Use -${prefix}ts_fully_implicit, or a W method such as ra34pw2.`,
+        `The rosw scheme ${settings.scheme} loses its order, since G is not in its Jacobian. ` +
+          `Use -${prefix}ts_fully_implicit, or a W method such as ra34pw2.`,
         comm,
       );
     return rosenbrock(run, tableau, settings);

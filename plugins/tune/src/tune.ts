@@ -99,7 +99,8 @@ export const tune: Tuner = (A, settings = {}) => {
   const options = trials[0]?.outcome === 'solved' ? `${trials[0].options} -ksp_rtol ${rtol}` : undefined;
   const message = options
     ? `The fastest solver is: ${options}`
-    : `No solver reached a true residual of ${rtol} in ${budget} s. Raise -tune_budget or -ksp_rtol; or the matrix may be singular, with b outside its range.`;
+    : `No solver reached a true residual of ${rtol} in ${budget} s. ` +
+      'Raise -tune_budget or -ksp_rtol; or the matrix may be singular, with b outside its range.';
   const tuning = {
     traits,
     trials,

@@ -71,7 +71,10 @@ describeOnRanks(import.meta.url, 'tune', () => {
   it('tells whether a matrix is symmetric at any scale', () => {
     withContext({}, (context) => {
       const isSymmetric = (scale, below) => {
-        const A = matFrom(context, [[3, 1], [below, 3]]).scale(scale);
+        const A = matFrom(context, [
+          [3, 1],
+          [below, 3],
+        ]).scale(scale);
         return tune(A, { budget: 1e-9, errorIfNotConverged: false }).traits.isSymmetric;
       };
       expect(isSymmetric(1e15, 2)).to.equal(false);

@@ -52,7 +52,8 @@ export class WordReader {
     if (this.positionals.length === 0) return this;
     throw new ResolventError(
       'INVALID_OPTION',
-      `"${this.positionals[0]}" in ${source} is neither an option nor the value of one. Options begin with a dash; put a value with spaces in quotes.`,
+      `"${this.positionals[0]}" in ${source} is neither an option nor the value of one. ` +
+        'Options begin with a dash; put a value with spaces in quotes.',
     );
   }
 

@@ -122,7 +122,8 @@ export class Replay implements TrajectoryReplay {
   #warn({ t }: RecordedStep): void {
     const { context, comm } = this.run.ts;
     context.warn(
-      `The step from time ${t} gives another state than it did in the run, so the gradient may be wrong. Leave the parameters as they were, and keep what events change in "events.modes".`,
+      `The step from time ${t} gives another state than it did in the run, so the gradient may be wrong. ` +
+        'Leave the parameters as they were, and keep what events change in "events.modes".',
       comm,
     );
     this.#hasWarned = true;

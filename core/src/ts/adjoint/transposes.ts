@@ -143,7 +143,8 @@ export class Transposes {
     if (this.#solver.usesCallbacks || J.has('multTranspose')) return J;
     throw new ResolventError(
       'UNSUPPORTED',
-      'An adjoint needs the transpose of the Jacobian, which matrix-free differences cannot give. Give "rhsJacobian" or "jacobian", or a "matrix" or "dm" to colour, and no -snes_mf.',
+      'An adjoint needs the transpose of the Jacobian, which matrix-free differences cannot give. ' +
+        'Give "rhsJacobian" or "jacobian", or a "matrix" or "dm" to colour, and no -snes_mf.',
     );
   }
 

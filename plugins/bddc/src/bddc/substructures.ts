@@ -154,7 +154,8 @@ export class Substructures implements Disposable {
     if (!subdomain.isSymmetric)
       throw new ResolventError(
         'UNSUPPORTED',
-        `-${pc.prefix}pc_bddc_adaptive_threshold and _nmin need symmetric subdomain matrices. Impose Dirichlet conditions by zeroRowsColumns.`,
+        `-${pc.prefix}pc_bddc_adaptive_threshold and _nmin need symmetric subdomain matrices. ` +
+          'Impose Dirichlet conditions by zeroRowsColumns.',
       );
     const ofInverse = this.#locally('PCBDDCSchur', () => inverseMinors(subdomain, open, exact));
     const enriched = pc.context.log.time('PCBDDCAdaptive', () =>

@@ -169,7 +169,8 @@ function* mirrored(batches: Iterable<Batch>, header: Header): Generator<Batch> {
       if (own !== (side ||= own)) {
         throw fault(
           k,
-          'is across the diagonal from those before it. A symmetric file lists one triangle: if this one lists both, its banner must say "general".',
+          'is across the diagonal from those before it. ' +
+            'A symmetric file lists one triangle: if this one lists both, its banner must say "general".',
         );
       }
       image.rows[count] = columns[k];

@@ -44,7 +44,8 @@ export function localRowsInFull(mat: Mat): LocalRows {
   if (size <= Math.max(2 ** 27, 16 * rows.entryCount)) return rows;
   throw new ResolventError(
     'UNSUPPORTED',
-    `This format lists every zero, which would make ${size} numbers of a matrix with ${rows.entryCount} entries. Choose a sparse one: .mtx, .bin, .npz or .mat.`,
+    `This format lists every zero, which would make ${size} numbers of a matrix ` +
+      `with ${rows.entryCount} entries. Choose a sparse one: .mtx, .bin, .npz or .mat.`,
   );
 }
 

@@ -44,7 +44,8 @@ function interlaced(pc: PC, size: number, groups: readonly (readonly number[])[]
       Number.isInteger(component) && component >= 0 && component < size && group.indexOf(component) === place;
     if (!Array.isArray(group) || group.length === 0 || !group.every(isComponent)) {
       throw refusal(
-        `field ${k} must list distinct components from 0 to ${size - 1}, not ${group}. Set -${pc.prefix}pc_fieldsplit_block_size if there are more.`,
+        `field ${k} must list distinct components from 0 to ${size - 1}, not ${group}. ` +
+          `Set -${pc.prefix}pc_fieldsplit_block_size if there are more.`,
       );
     }
     const list = new Float64Array((layout.localSize / size) * group.length);
@@ -103,7 +104,8 @@ function definedFields(pc: PC, settings: FieldSplitSettings): FieldIndices[] {
       Array.from({ length: size }, (_, component) => [component]),
     );
   throw refusal(
-    `no fields are defined. Give "fields" in code, a matrix with a block size, -${pc.prefix}pc_fieldsplit_block_size or -${pc.prefix}pc_fieldsplit_detect_saddle_point.`,
+    'no fields are defined. Give "fields" in code, a matrix with a block size, ' +
+      `-${pc.prefix}pc_fieldsplit_block_size or -${pc.prefix}pc_fieldsplit_detect_saddle_point.`,
   );
 }
 

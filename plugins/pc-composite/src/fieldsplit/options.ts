@@ -12,7 +12,9 @@ export const options = declareOptions({
     type: 'choice',
     choices: ['additive', 'multiplicative', 'symmetric_multiplicative', 'schur'],
     flag: 'pc_fieldsplit_type',
-    help: 'Block Jacobi, block Gauss-Seidel, its symmetric form, or a factorisation of two fields. By default schur with detectSaddlePoint, and else multiplicative',
+    help:
+      'Block Jacobi, block Gauss-Seidel, its symmetric form, or a factorisation of two fields. ' +
+      'By default schur with detectSaddlePoint, and else multiplicative',
   },
   fields: objectOption<Readonly<Record<string, IndexList>>>(
     "By name, this rank's global indices of each field",
@@ -57,7 +59,10 @@ export const options = declareOptions({
   schurPrecondition: {
     type: 'choice',
     choices: ['a11', 'user', 'self', 'selfp', 'full'],
-    help: 'What the preconditioner of S is built from: A11, schurMatrix, S itself, its sparse approximation, or all its entries. By default user if there is a schurMatrix, self with detectSaddlePoint, and else a11',
+    help:
+      'What the preconditioner of S is built from: ' +
+      'A11, schurMatrix, S itself, its sparse approximation, or all its entries. ' +
+      'By default user if there is a schurMatrix, self with detectSaddlePoint, and else a11',
   },
   schurMatrix: objectOption<Mat>('A matrix near S'),
   schurScale: { type: 'real', default: -1, help: 'Multiplies the inverse of S in the diag form' },

@@ -18,7 +18,9 @@ export const luOptions = declareOptions({
     type: 'real',
     min: 0,
     max: 1,
-    help: 'Exchange rows when a pivot is below this share of the largest entry in its column; 1 is partial pivoting, and each package has its default',
+    help:
+      'Exchange rows when a pivot is below this share of the largest entry in its column; ' +
+      '1 is partial pivoting, and each package has its default',
   },
   nonzerosAlongDiagonal: {
     type: 'real',

@@ -127,7 +127,8 @@ export class PhasedFactorizer {
       if (comm.size > 1 || !phases.analyse)
         throw new ResolventError(
           'UNSUPPORTED',
-          `This package cannot take an ordering${comm.size > 1 ? ' on several ranks' : ''}. Leave out -${prefix}pc_factor_mat_ordering_type.`,
+          `This package cannot take an ordering${comm.size > 1 ? ' on several ranks' : ''}. ` +
+            `Leave out -${prefix}pc_factor_mat_ordering_type.`,
         );
       this.#order ??= request.order(matrix.getDiagonalBlock(), matOrderingType);
     }

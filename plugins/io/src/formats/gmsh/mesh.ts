@@ -126,7 +126,8 @@ function warnOfLosses(content: Content, cells: Elements[], warn: Warn): void {
   if (highest > cells[0].dimension && hasGroups.includes(true) && !hasGroups[highest]) {
     const entity = ['', '', 'Surface', 'Volume'][highest];
     warn(
-      `the geometry has dimension ${highest}, but the cells have ${cells[0].dimension}. Gmsh saves only what is in a physical group: a Physical ${entity} may be missing.`,
+      `the geometry has dimension ${highest}, but the cells have ${cells[0].dimension}. ` +
+        `Gmsh saves only what is in a physical group: a Physical ${entity} may be missing.`,
     );
   }
 }

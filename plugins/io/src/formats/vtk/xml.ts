@@ -24,7 +24,8 @@ const listed = (attributes: Attributes): string =>
     .join('');
 
 const opening = (type: string, whole: Attributes): string =>
-  `<?xml version="1.0"?>\n<VTKFile type="${type}" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n<${type}${listed(whole)}>\n`;
+  `<?xml version="1.0"?>\n<VTKFile type="${type}" version="1.0" ` +
+  `byte_order="LittleEndian" header_type="UInt64">\n<${type}${listed(whole)}>\n`;
 
 const declared = ({ type, name, components = 1 }: ArrayHeading): string =>
   listed({ type, Name: name, ...(components > 1 && { NumberOfComponents: components }) });
