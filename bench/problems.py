@@ -1,6 +1,6 @@
 """Writes a benchmark matrix as PETSc binary: problems.py NAME FILE.
 
-All but elasticity and tetrahedra are a diffusion operator, -div(k grad u), summed over the edges of a grid or a mesh, with u = 0 outside.
+All but elasticity, Stokes flow and tetrahedra are a diffusion operator, -div(k grad u), summed over the edges of a grid or a mesh, with u = 0 outside.
 The coefficient k varies smoothly by a factor of 7, and at random by a factor of 3 from edge to edge.
 """
 import itertools
@@ -86,6 +86,44 @@ def elasticity(side):
     return sparse.coo_matrix(entries).tocsr()[3 * clamped :, 3 * clamped :], cells(side + 1, 3)[clamped:] / side
 
 
+def saddle_point(viscous, gradients, stabilization):
+    """Stokes flow in a plane, with the two velocities and the pressure of each node side by side."""
+    matrix = sparse.bmat(
+        [[viscous, None, gradients[0]], [None, viscous, gradients[1]], [gradients[0].T, gradients[1].T, -stabilization]]
+    )
+    order = np.arange(matrix.shape[0]).reshape(3, -1).T.ravel()
+    return matrix.tocsr()[order][:, order]
+
+
+def staggered_stokes(side):
+    """Each cell has the velocities on its east and north faces. Those two sides are open."""
+    difference, one = sparse.diags([-1.0, 1.0], [0, 1], (side, side)), sparse.identity(side)
+    gradients = [sparse.kron(difference, one, "csr"), sparse.kron(one, difference, "csr")]
+    return saddle_point(grid(side, 2), gradients, sparse.csr_matrix((side**2, side**2)))
+
+
+def mesh_stokes(side):
+    """Linear elements for all three unknowns on Delaunay triangles, stabilised after Brezzi and Pitkaranta."""
+    points = cells(side, 2) + random.uniform(0.1, 0.9, (side**2, 2))
+    triangles = Delaunay(points).simplices
+    sides = points[np.roll(triangles, 1, 1)] - points[np.roll(triangles, 2, 1)]
+    areas = np.cross(sides[:, 0], sides[:, 1]) / 2
+    # The hull is closed by flat cells.
+    kept = areas > 0.05 * (sides**2).sum(axis=2).max(axis=1)
+    triangles, sides, areas = triangles[kept], sides[kept], areas[kept, None, None]
+
+    def assemble(elements):
+        places = np.repeat(triangles, 3, 1).ravel(), np.tile(triangles, 3).ravel()
+        return sparse.csr_matrix((elements.ravel(), places), (side**2, side**2))
+
+    slopes = sides[:, :, ::-1] * [-1, 1] / (2 * areas)
+    stiffness = areas * slopes @ slopes.swapaxes(1, 2)
+    viscosity = np.exp(np.sin(7 * points[triangles].mean(axis=1).sum(axis=1) / side))[:, None, None]
+    walls = sparse.diags(1.0 * (points.min(axis=1) < 1))
+    gradients = [assemble(np.repeat(-areas * slopes[:, :, [axis]] / 3, 3, 2)) for axis in range(2)]
+    return saddle_point(assemble(viscosity * stiffness) + walls, gradients, assemble(0.1 * stiffness / viscosity))
+
+
 PROBLEMS = {
     "stencil": lambda: grid(100, 3),
     "stencil-flow": lambda: grid(100, 3, convection=0.5),
@@ -103,6 +141,8 @@ PROBLEMS = {
     "cube-10-flow": lambda: grid(10, 3, convection=0.5),
     "tetrahedra": lambda: tetrahedra(53),
     "blocks": lambda: blocks(56),
+    "stencil-stokes": lambda: staggered_stokes(400),
+    "mesh-stokes": lambda: mesh_stokes(400),
     "elasticity": lambda: elasticity(48),
 }
 

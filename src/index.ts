@@ -33,8 +33,6 @@ export {
   type SolveWatcher,
 } from '@resolvent/core';
 
-export { formatGeneral } from '@resolvent/core'; // MOVING
-
 // Errors
 export { ConvergenceError, reportFailure, ResolventError, type ErrorCode } from '@resolvent/core';
 

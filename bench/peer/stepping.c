@@ -208,7 +208,8 @@ int main(int argc, char** argv) {
   PetscCall(report("seconds", seconds[(runs + 1) / 2]));
   PetscCall(report("first", seconds[0]));
   PetscCall(report("steps", steps));
-  PetscCall(report("linear", linear));
+  PetscCall(report("iterations", linear));
+  PetscCall(report_memory());
   PetscCall(report("solution", norm));
   return PetscFinalize();
 }

@@ -1,16 +1,16 @@
 // Runs an example as it stands, and times its nonlinear solve: `nonlinear.js NAME OPTIONS`.
 import { printSummary, SNES } from 'resolvent';
+import { now, peakMegabytes } from './support/timing.js';
 
 const { solve } = SNES.prototype;
 SNES.prototype.solve = function (...given) {
-  const { context, comm } = this;
-  comm.barrier();
-  const began = context.log.clock();
+  const { context } = this;
+  const began = now(context);
   const result = solve.apply(this, given);
-  comm.barrier();
-  const seconds = context.log.clock() - began;
-  const { reason, iterations, linearIterations: linear } = result;
-  printSummary(context, { reason, results: { seconds, iterations, linear, solution: this.solution.norm() } });
+  const seconds = now(context) - began;
+  const { reason, iterations: steps, linearIterations: iterations } = result;
+  const [megabytes, solution] = [peakMegabytes(context), this.solution.norm()];
+  printSummary(context, { reason, results: { seconds, steps, iterations, megabytes, solution } });
   return result;
 };
 

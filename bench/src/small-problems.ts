@@ -1,5 +1,6 @@
 // Times small problems, solved repeatedly on one core, beside PETSc. Prints a Markdown table.
-import { formatGeneral, initialize } from 'resolvent';
+import { initialize } from 'resolvent';
+import { formatGeneral } from 'resolvent/unstable';
 import { disagreement } from './support/case.js';
 import { measure, ourProgram, peerProgram, problem, type Results } from './support/programs.js';
 import { median } from './support/statistics.js';

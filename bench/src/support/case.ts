@@ -1,4 +1,4 @@
-import { measure, type Command, type Results } from './programs.js';
+import { measure, onOneCore, type Command, type Results } from './programs.js';
 import { median } from './statistics.js';
 
 /** The programs that a case compares, by label. Each of ours is set against the fastest of the peers. */
@@ -19,6 +19,7 @@ export interface Comparison {
   readonly label: string;
   readonly peerLabel: string;
   readonly ours: Results;
+  /** Those of the fastest peer, but the memory of the leanest. */
   readonly peer: Results;
 }
 
@@ -29,25 +30,33 @@ function medians(runs: readonly Results[]): Results {
   return { seconds: results.wall, ...results };
 }
 
+/** A peer that takes this many times as long as another is not run again. */
+const OUT_OF_THE_RACE = 1.6;
+
 /** Runs all the sides in turn, round after round, so that a change in the machine's load reaches them alike. */
-export function compare({ ours, peers }: Sides, rounds: number): Comparison[] {
-  const sides = [...Object.entries(ours), ...Object.entries(peers)].map(([label, command]) => ({
-    label,
-    command,
-    runs: [] as Results[],
-  }));
+export function compare(given: Sides, rounds: number): Comparison[] {
+  const [ours, peers] = [given.ours, given.peers].map((commands) =>
+    Object.entries(commands).map(([label, command]) => ({
+      label,
+      command: label.startsWith('1 core') ? onOneCore(command) : command,
+      runs: [] as Results[],
+    })),
+  );
+  const secondsOf = ({ runs }: { runs: Results[] }): number => medians(runs).seconds;
+  let racing = peers;
   for (let round = 0; round < rounds; round++) {
+    const sides = [...ours, ...racing];
     for (const side of round % 2 ? sides.toReversed() : sides) side.runs.push(measure(side.command));
+    racing = racing.toSorted((a, b) => secondsOf(a) - secondsOf(b));
+    racing = racing.filter((peer) => secondsOf(peer) <= OUT_OF_THE_RACE * secondsOf(racing[0]));
   }
-  const outcomes = sides.map(({ label, runs }) => ({ label, results: medians(runs) }));
-  const [fastest] = outcomes
-    .splice(Object.keys(ours).length)
-    .sort((a, b) => a.results.seconds - b.results.seconds);
-  return outcomes.map(({ label, results }) => ({
-    label,
-    peerLabel: fastest.label,
-    ours: results,
-    peer: fastest.results,
+  const [{ label: peerLabel, runs }] = racing;
+  const megabytes = Math.min(...peers.map((peer) => medians(peer.runs).megabytes));
+  return ours.map((side) => ({
+    label: side.label,
+    peerLabel,
+    ours: medians(side.runs),
+    peer: { ...medians(runs), megabytes },
   }));
 }
 

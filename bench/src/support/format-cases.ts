@@ -25,7 +25,7 @@ const blockProducts: Case[] = [1, 2].map((cores) => ({
     linearSides({
       matrix: 'blocks',
       cores,
-      options: () => '-product -mat_type baij -mat_block_size 3',
+      options: '-product -mat_type baij -mat_block_size 3',
       formats: { baij: '-matload_block_size 3' },
     }),
   remark: productRemark(cores),

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { ResolventError } from 'resolvent';
 
@@ -14,6 +14,8 @@ const INSTALL =
 
 /** A path from bench/. */
 export const benchPath = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+export const words = (text: string): string[] => text.split(' ').filter(Boolean);
 
 export const PYTHON = ['/usr/bin/python3', '-B'];
 
@@ -73,6 +75,12 @@ export function peerProgram(name: string, flags: readonly string[] = ['-O2'], bu
 /** One of our programs from bench/src. */
 export function ourProgram(name: string): Command {
   return [process.execPath, benchPath(`dist/${name}.js`)];
+}
+
+/** Node's compiler and collector have threads of their own, which would take a second core. */
+export function onOneCore(command: Command): Command {
+  const [, first] = /^Cpus_allowed_list:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8')) ?? [];
+  return ['taskset', '--cpu-list', first, ...command];
 }
 
 export function onRanks(ranks: number, command: Command): Command {

@@ -7,6 +7,7 @@ export function tableOf(
   numbers: readonly string[],
 ): (...cells: (string | number)[]) => void {
   const row = (...cells: (string | number)[]): void => context.print(`| ${cells.join(' | ')} |`);
+  context.print('');
   row(...words, ...numbers);
   row(...words.map(() => '---'), ...numbers.map(() => '---:'));
   return row;

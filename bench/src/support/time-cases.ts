@@ -1,28 +1,6 @@
-import { formatGeneral } from 'resolvent';
+import { formatGeneral } from 'resolvent/unstable';
 import type { Case } from './case.js';
-import { benchPath, measure, onRanks, ourProgram, peerProgram, PYTHON } from './programs.js';
-
-const words = (text: string): string[] => text.split(' ');
-
-/** The example sets tolerances near rounding, so both sides are given PETSc's defaults. */
-const GRAY_SCOTT = words(
-  '-n 512 -ts_type arkimex -ts_dt 0.5 -ts_max_time 6 -ts_exact_final_time matchstep -snes_rtol 1e-8 -snes_stol 1e-8 -ksp_rtol 1e-5',
-);
-
-const grayScottCases = [1, 2].map((ranks): Case => ({
-  name: `Gray-Scott 512^2, arkimex, ${ranks}-core`,
-  prepare: () => ({
-    ours: {
-      [ranks === 1 ? '1 core' : `${ranks} ranks`]: onRanks(ranks, [
-        ...ourProgram('stepping'),
-        ...words('gray-scott -threads 1'),
-        ...GRAY_SCOTT,
-      ]),
-    },
-    peers: { PETSc: onRanks(ranks, [peerProgram('stepping'), ...GRAY_SCOTT]) },
-  }),
-  remark: (ours, peer) => `${ours.steps} / ${peer.steps} steps, ${ours.linear} / ${peer.linear} linear`,
-}));
+import { benchPath, measure, onRanks, ourProgram, peerProgram, PYTHON, words } from './programs.js';
 
 /** The end times are those of the test set for IVP solvers (Mazzia and Magherini, 2008). */
 const STIFF = { hires: 321.8122, orego: 360 };
@@ -73,4 +51,4 @@ const adjointCases = ['rk -ts_rk_type 4', 'cn -ksp_rtol 1e-8'].map((method): Cas
   };
 });
 
-export const timeCases: readonly Case[] = [...grayScottCases, ...stiffCases, ...adjointCases];
+export const timeCases: readonly Case[] = [...stiffCases, ...adjointCases];

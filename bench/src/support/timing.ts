@@ -5,7 +5,10 @@ export function now(context: Context): number {
   return context.log.clock();
 }
 
-/** Times the making of a solver, its set-up and a solve. The memory is the peak of all ranks' processes together. */
+/** The peak memory of all ranks' processes together. */
+export const peakMegabytes = ({ comm }: Context): number => comm.sum(process.resourceUsage().maxRSS / 1024);
+
+/** Times the making of a solver, its set-up and a solve. */
 export function timeSolve(b: Vec, x: Vec, makeSolver: () => KSP): Record<string, number> {
   const began = now(b.context);
   const ksp = makeSolver();
@@ -13,6 +16,5 @@ export function timeSolve(b: Vec, x: Vec, makeSolver: () => KSP): Record<string,
   const seconds = now(b.context) - began;
   const r = b.duplicate();
   ksp.operator.residual(b, x, r);
-  const megabytes = b.comm.sum(process.resourceUsage().maxRSS / 1024);
-  return { seconds, iterations, megabytes, residual: r.norm() / b.norm() };
+  return { seconds, iterations, megabytes: peakMegabytes(b.context), residual: r.norm() / b.norm() };
 }
