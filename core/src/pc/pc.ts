@@ -233,6 +233,11 @@ export class PC extends ResolventObject {
     return statistics;
   }
 
+  /** @experimental For solvers: whether `updateAndApply` costs less than its steps apart. */
+  fusesUpdate(): boolean {
+    return this.#current().updateAndApply !== undefined;
+  }
+
   /** For solvers: the entries of B, if it is diagonal. They must not be changed. */
   diagonal(): Vec | undefined {
     return this.#current().diagonal;

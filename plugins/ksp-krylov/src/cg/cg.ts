@@ -46,6 +46,23 @@ export function conjugateGradients(
   return reason;
 }
 
+/** The same iterates, where the test needs no B r. The last application of B is saved, which counts in multigrid. */
+function withEarlyTest(run: KSPRun): KSPReason {
+  const { A, B, x } = run;
+  const [r, p, z] = run.vectors(3);
+  const cg = new CGScalars(run);
+
+  let reason = run.start(run.residual(r).norm());
+  for (let isFirst = true; !reason; isFirst = false) {
+    B.apply(r, z);
+    const fault = cg.turn(r.dot(z)) ?? cg.move(A.multDot(isFirst ? p.copyFrom(z) : p.aypx(cg.beta, z), z));
+    if (fault) return run.breakDown(fault);
+    x.axpy(cg.alpha, p);
+    reason = run.step(r.axpyNorm(-cg.alpha, z));
+  }
+  return reason;
+}
+
 /** The same iterates with one reduction in each, not two (Chronopoulos and Gear, 1989). */
 function withSingleReduction(run: KSPRun): KSPOutcome {
   const { A, B, x } = run;
@@ -84,7 +101,11 @@ export const cg = defineKSP({
     singleReduction: { type: 'boolean', default: false, help: 'Merge the two reductions of an iteration' },
   },
   norms: ANY_NORM_ON_THE_LEFT,
-  create: (_, { singleReduction }) => ({
-    solve: singleReduction ? withSingleReduction : (run) => conjugateGradients(run),
+  create: (ksp, { singleReduction }) => ({
+    solve(run) {
+      if (singleReduction) return withSingleReduction(run);
+      const testsEarly = run.normType === 'unpreconditioned' && !ksp.pc.fusesUpdate();
+      return testsEarly ? withEarlyTest(run) : conjugateGradients(run);
+    },
   }),
 });
