@@ -40,17 +40,24 @@ function endOf(layout: Layout, list: IndexList | undefined, what: string): End {
   if (list === undefined)
     return { layout, indices: new Float64Array(layout.localSize).map((_, k) => layout.start + k) };
   const indices = indicesOf(list, what);
-  for (const index of indices) layout.assertContains(index, `${what}: index`);
+  const name = `${what}: index`;
+  for (let k = 0; k < indices.length; k++) layout.assertContains(indices[k], name);
   return { layout, indices };
 }
 
 /** Collective. Hands each pair to the owner of its entry of `near`, which then keeps it as a ghost of `far`. */
 function haloBetween(far: End, near: End, width: number): Halo {
   const { layout } = near;
+  const { start, end, localSize: length } = layout;
+  if (!layout.comm.any(near.indices.some((index) => index < start || index >= end)))
+    return new Halo(far.layout, far.indices, width, {
+      places: near.indices.map((index) => index - start),
+      length,
+    });
   const indices: number[] = [];
   const places: number[] = [];
   const keep = (nearIndex: number, farIndex: number): void => {
-    places.push(nearIndex - layout.start);
+    places.push(nearIndex - start);
     indices.push(farIndex);
   };
   const stash = new Stash();
@@ -59,7 +66,7 @@ function haloBetween(far: End, near: End, width: number): Halo {
     else stash.add(layout.ownerOf(index), index, far.indices[k], 0);
   });
   stash.deliver(layout.comm, keep);
-  return new Halo(far.layout, indices, width, { places, length: layout.localSize });
+  return new Halo(far.layout, indices, width, { places, length });
 }
 
 /**

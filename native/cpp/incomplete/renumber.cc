@@ -1,4 +1,4 @@
-// Matrices and vectors in another order. An order gives the old index of each new one.
+// Matrices in another order. An order gives the old index of each new one.
 #include "binding/kernel.h"
 
 namespace resolvent {
@@ -36,16 +36,6 @@ void renumberMatrix(Csr matrix, In<int32_t> rowOrder, In<int32_t> columnOrder, R
   }
 }
 RESOLVENT_KERNEL(renumberMatrix);
-
-void renumberVector(In<int32_t> order, bool back, In<double> from, Out<double> to) {
-  const size_t size = commonLength(order, from, to);
-  for (size_t place = 0; place < size; place++) {
-    const size_t old = order[place];
-    require(old < size, "an order holds an index out of range");
-    to[back ? old : place] = from[back ? place : old];
-  }
-}
-RESOLVENT_KERNEL(renumberVector);
 
 }  // namespace
 }  // namespace resolvent

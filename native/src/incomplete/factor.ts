@@ -39,7 +39,6 @@ interface Kernels {
   spreadOnPattern(...args: [...CsrArguments, ...CsrArguments]): void;
   mirrorUpper(...args: CsrArguments): Arrays;
   renumberMatrix(...args: [...CsrArguments, rowOrder: Int32Array, columnOrder: Int32Array]): Arrays;
-  renumberVector(order: Int32Array, back: boolean, from: Float64Array, to: Float64Array): void;
 }
 
 /** The steps of an incomplete factorisation. An order gives the old index of each new one. */
@@ -96,12 +95,5 @@ export const incompleteKernels = {
     ...matrix,
     ...addon<Kernels>().renumberMatrix(...csrArguments(matrix), rowOrder, columnOrder),
   }),
-
-  /** to[i] = from[order[i]] */
-  toNewOrder: (order: Int32Array, from: Float64Array, to: Float64Array): void =>
-    addon<Kernels>().renumberVector(order, false, from, to),
-
-  /** to[order[i]] = from[i] */
-  toOldOrder: (order: Int32Array, from: Float64Array, to: Float64Array): void =>
-    addon<Kernels>().renumberVector(order, true, from, to),
 };
+export * from '../vector/places.js';

@@ -1,5 +1,7 @@
 import { Halo, indicesOf, ResolventError, type IndexList, type Layout, type PC } from '@resolvent/core';
+import { allocate, placeEntries } from '@resolvent/native';
 import type { FieldSplitSettings } from './options.js';
+import { ownPlaces } from './restriction.js';
 
 /** A field, and this rank's share of its global indices. */
 export interface FieldIndices {
@@ -35,6 +37,17 @@ function componentsByOption({ context, prefix, ignoreOptions }: PC): number[][] 
   return groups.length > 0 ? groups : undefined;
 }
 
+function fillStrided(
+  list: Float64Array,
+  firstPlace: number,
+  stride: number,
+  first: number,
+  step: number,
+): void {
+  for (let place = firstPlace, index = first; place < list.length; place += stride, index += step)
+    list[place] = index;
+}
+
 function interlaced(pc: PC, size: number, groups: readonly (readonly number[])[]): FieldIndices[] {
   const layout = pc.matrix.rowLayout;
   if (pc.comm.any(layout.localSize % size !== 0))
@@ -48,9 +61,8 @@ function interlaced(pc: PC, size: number, groups: readonly (readonly number[])[]
           `Set -${pc.prefix}pc_fieldsplit_block_size if there are more.`,
       );
     }
-    const list = new Float64Array((layout.localSize / size) * group.length);
-    for (let place = 0; place < list.length; place++)
-      list[place] = layout.start + size * Math.floor(place / group.length) + group[place % group.length];
+    const list = allocate(Float64Array, (layout.localSize / size) * group.length);
+    group.forEach((component, n) => fillStrided(list, n, group.length, layout.start + component, size));
     const areDMFields =
       pc.dm?.layout.blockSize === size && group.every((c, n) => n === 0 || c > group[n - 1]);
     return { name: String(k), list, blockSize: group.length, dmFields: areDMFields ? group : undefined };
@@ -111,11 +123,14 @@ function definedFields(pc: PC, settings: FieldSplitSettings): FieldIndices[] {
 
 /** Collective. This rank's unknowns that no rank has put in a field. */
 function leftOver(layout: Layout, fields: readonly FieldIndices[]): Float64Array {
-  const counts = new Float64Array(layout.localSize);
+  const counts = allocate(Float64Array, layout.localSize);
   for (const { name, list } of fields) {
-    const indices = layout.comm.agree(() => indicesOf(list, `Field ${name}`));
-    new Halo(layout, indices).beginReverse(new Float64Array(indices.length).fill(1), counts).wait();
+    const places = ownPlaces(layout, list, `Field ${name}`);
+    const ones = allocate(Float64Array, (places ?? indicesOf(list)).length).fill(1);
+    if (places) placeEntries(places, ones, counts);
+    else new Halo(layout, indicesOf(list)).beginReverse(ones, counts).wait();
   }
+  if (!counts.includes(0)) return new Float64Array(0);
   return ownedWhere(layout, (k) => counts[k] === 0);
 }
 

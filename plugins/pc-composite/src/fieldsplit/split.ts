@@ -2,7 +2,6 @@ import {
   indicesOf,
   IS,
   rangeOf,
-  Scatter,
   type KSP,
   type KSPSettings,
   type Mat,
@@ -13,12 +12,13 @@ import {
 } from '@resolvent/core';
 import { findFields, type FieldIndices } from './find-fields.js';
 import type { FieldSplitSettings } from './options.js';
+import { restrictionTo, type Restriction } from './restriction.js';
 
 /** A field's part of the vector that is preconditioned, and of the result. */
 export interface Field extends FieldIndices {
   readonly b: Vec;
   readonly x: Vec;
-  readonly scatter: Scatter;
+  readonly restriction: Restriction;
 }
 
 type Source = 'operator' | 'matrix';
@@ -55,7 +55,7 @@ export class Split {
         ...field,
         b,
         x: this.own(b.duplicate()),
-        scatter: new Scatter({ from: pc.matrix.rowLayout, fromIndices: field.list, to: b }),
+        restriction: restrictionTo(b, pc.matrix.rowLayout, field.list),
       };
     });
   }
@@ -108,15 +108,17 @@ export class Split {
 
   /** Sets field k's b to its part of a vector. */
   restrict(k: number, whole: Vec): Vec {
-    const { scatter, b } = this.fields[k];
-    scatter.forward(whole, b);
+    const { restriction, b } = this.fields[k];
+    restriction.forward(whole, b);
     return b;
   }
 
   /** Sets a vector to the sum of the fields' x. */
   combine(whole: Vec): void {
-    whole.fill(0);
-    for (const { scatter, x } of this.fields) scatter.reverse(x, whole, 'add');
+    // Every unknown is in some field, so the fields overlap only if they have more.
+    const doOverlap = this.fields.reduce((count, { x }) => count + x.size, 0) > whole.size;
+    if (doOverlap) whole.fill(0);
+    for (const { restriction, x } of this.fields) restriction.reverse(x, whole, doOverlap ? 'add' : 'insert');
   }
 
   /** Takes the current values of the matrices. */

@@ -1,5 +1,5 @@
 import type { Csr } from '@resolvent/core';
-import { allocate, incompleteKernels } from '@resolvent/native';
+import { allocate, incompleteKernels, pickEntries, placeEntries } from '@resolvent/native';
 
 type Entries = Float64Array;
 export type Axis = 'rows' | 'columns';
@@ -49,8 +49,8 @@ export class Numbering {
   ): void {
     if (this.isNatural) return solve(b, x);
     const [before, after, work] = [this[from], this[to], (this.#work ??= allocate(Float64Array, b.length))];
-    if (before) incompleteKernels.toNewOrder(before, b, work);
+    if (before) pickEntries(before, b, work);
     solve(before ? work : b, after ? work : x);
-    if (after) incompleteKernels.toOldOrder(after, work, x);
+    if (after) placeEntries(after, work, x);
   }
 }

@@ -1,0 +1,36 @@
+// Moving entries between a vector and a list of places in it.
+#include "binding/kernel.h"
+
+namespace resolvent {
+namespace {
+
+size_t checked(int32_t place, size_t length) {
+  require(static_cast<size_t>(place) < length, "a place lies outside the vector");
+  return place;
+}
+
+void pickEntries(In<int32_t> places, In<double> whole, Out<double> part) {
+  for (size_t k = 0, count = commonLength(places, part); k < count; k++)
+    part[k] = whole[checked(places[k], whole.size())];
+}
+RESOLVENT_KERNEL(pickEntries);
+
+void placeEntries(In<int32_t> places, In<double> part, Out<double> whole, bool add) {
+  for (size_t k = 0, count = commonLength(places, part); k < count; k++) {
+    double& entry = whole[checked(places[k], whole.size())];
+    entry = add ? entry + part[k] : part[k];
+  }
+}
+RESOLVENT_KERNEL(placeEntries);
+
+bool findPlaces(In<double> indices, double start, int32_t length, Out<int32_t> places) {
+  for (size_t k = 0, count = commonLength(indices, places); k < count; k++) {
+    const double place = indices[k] - start;
+    if (!(place >= 0 && place < length) || (places[k] = static_cast<int32_t>(place)) != place) return false;
+  }
+  return true;
+}
+RESOLVENT_KERNEL(findPlaces);
+
+}  // namespace
+}  // namespace resolvent
