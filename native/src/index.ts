@@ -30,3 +30,5 @@ export * from './complex/rows.js';
 export * from './complex/vectors.js';
 export * from './mesh/index.js';
 export * from './grid.js';
+export * from './arena.js';
+export * from './spectrum.js';

@@ -84,7 +84,7 @@ export abstract class RunState {
 
   /** A vector of zeros, which lasts as long as the run. */
   vector(): Vec {
-    const vec = this.u.duplicate();
+    const vec = this.u.scratch();
     this.#vectors.push(vec);
     return vec;
   }

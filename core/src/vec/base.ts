@@ -49,22 +49,25 @@ export abstract class VecBase extends ResolventObject {
   #pending: PendingMode | undefined;
   #stash: Stash | undefined;
   #isReleased = false;
+  readonly #isScratch: boolean;
 
   constructor(
     context: Context,
     { name, prefix, ignoreOptions }: ObjectSettings,
     protected readonly family: VecFamily,
-    storage?: Float64Array,
+    storage?: Float64Array | 'scratch',
     private readonly viewOnAssembly?: boolean | string,
   ) {
     super(context, 'Vec', { name, prefix, ignoreOptions, comm: family.layout.comm });
     this.layout = family.layout;
     this.scalar = family.scalar;
     const { layout, ghosts, scalar } = family;
+    const length = widthOf(scalar) * layout.localSize + (ghosts?.indices.length ?? 0);
+    this.#isScratch = storage === 'scratch';
     this.#storage =
-      storage ?? family.allocate(widthOf(scalar) * layout.localSize + (ghosts?.indices.length ?? 0));
+      storage === 'scratch' ? family.allocateScratch(length) : (storage ?? family.allocate(length));
     this.#array = ghosts ? this.#storage.subarray(0, layout.localSize) : this.#storage;
-    if (!storage) context.log.countObject(this, 'bytes', this.#storage.byteLength);
+    if (storage !== this.#storage) context.log.countObject(this, 'bytes', this.#storage.byteLength);
   }
 
   /** The entries of `vec`, which must be a vector with this layout and scalar. `what` names it in the error. */
@@ -239,6 +242,7 @@ export abstract class VecBase extends ResolventObject {
   }
 
   protected release(): void {
+    if (this.#isScratch) this.family.discard(this.#storage);
     this.#array = this.#storage = NO_ENTRIES;
     this.#stash = undefined;
     this.#isReleased = true;

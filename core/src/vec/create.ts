@@ -13,7 +13,16 @@ import { withDefaultKernels } from './kernels.js';
 import { vecKind, type VecImplementation, type VecSettings, type VecShape } from './kind.js';
 import { Vec } from './vec.js';
 
-const SHAPE = ['size', 'blockSize', 'values', 'array', 'ghosts', 'localToGlobalMap', 'scalar'] as const;
+const SHAPE = [
+  'size',
+  'blockSize',
+  'values',
+  'array',
+  'ghosts',
+  'localToGlobalMap',
+  'scalar',
+  'scratch',
+] as const;
 
 type FamilyMaker = (layout: Layout) => VecFamily;
 
@@ -34,6 +43,8 @@ function familyMaker(
       complex,
       withLayout,
       allocate: (length) => implementation.allocate(length),
+      allocateScratch: (length) =>
+        implementation.allocateScratch?.(length) ?? implementation.allocate(length),
       discard: (array) => implementation.discard?.(array),
     };
   };
@@ -124,7 +135,7 @@ export function createVec(context: Context, all: VecSettings): Vec {
   let family = familyMaker(type.name, implement, scalar)(layout);
   if (parts) family = { ...family, parts, withLayout: parts[0].withLayout };
   if (indices) family = { ...family, ghosts: { indices, halo: new Halo(layout, indices) } };
-  const vec = new Vec(context, identity, family, array, common.view);
+  const vec = new Vec(context, identity, family, array ?? (all.scratch ? 'scratch' : undefined), common.view);
   if (localToGlobalMap) vec.setLocalToGlobalMap(localToGlobalMap);
   if (values) vec.array.set(values);
   else if (!array) givenParts?.forEach((part, k) => part instanceof Vec && vec.part(k).copyFrom(part));

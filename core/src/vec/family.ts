@@ -21,6 +21,7 @@ export interface VecFamily {
   /** In a nest, the vectors that lie one after another in each rank's array. */
   readonly parts?: readonly VecFamily[];
   allocate(length: number): Float64Array;
+  allocateScratch(length: number): Float64Array;
   discard(array: Float64Array): void;
   /** Vectors of the same type with another layout, and with no ghosts or parts. */
   withLayout(layout: Layout): VecFamily;

@@ -21,6 +21,8 @@ import type { Vec } from './vec.js';
 export interface VecImplementation {
   /** An array of zeros. */
   allocate(length: number): Float64Array;
+  /** The same, for a scratch vector. `discard` gets the array back when the vector is disposed. @experimental */
+  allocateScratch?(length: number): Float64Array;
   /** Takes back the memory of an array that nobody will read again, where the garbage collector would wait. */
   discard?(array: Float64Array): void;
   /** Plain functions, which do not use `this`. */
@@ -71,6 +73,8 @@ export interface VecShape {
   /** The global indices of the entries that this rank keeps copies of. Every rank must give a list, or none. */
   readonly ghosts?: IndexList;
   readonly localToGlobalMap?: LocalToGlobalMap;
+  /** Whether it is like those of `Vec.scratch`. @experimental */
+  readonly scratch?: boolean;
 }
 
 export type VecSettings<Type extends string = string> = ObjectSettings &

@@ -15,6 +15,16 @@ export abstract class VecViews extends VecBase {
   /** For a subvector, where it came from. */
   #origin: { readonly whole: VecViews; readonly plan: SubvectorPlan } | undefined;
 
+  /**
+   * Like `duplicate`, for a solver's own work. Its memory is faster to come by, and is reused once it is disposed, so no
+   * view of its entries may outlive it.
+   * @experimental
+   */
+  scratch(): Vec {
+    this.assertUsable();
+    return this.shareMapWith(this.spawn(this.family, 'scratch'));
+  }
+
   get isGhosted(): boolean {
     return this.family.ghosts !== undefined;
   }
@@ -83,7 +93,7 @@ export abstract class VecViews extends VecBase {
   }
 
   /** A vector of this context, with new storage unless it is given some. */
-  protected abstract spawn(family: VecFamily, storage?: Float64Array): Vec;
+  protected abstract spawn(family: VecFamily, storage?: Float64Array | 'scratch'): Vec;
 
   protected override details(): string[] {
     const { parts, ghosts } = this.family;

@@ -38,5 +38,20 @@ void fillUniformEntries(Execution execution, Out<double> y, double seed, double 
 }
 RESOLVENT_KERNEL(fillUniformEntries);
 
+// Far cheaper, and good enough to start an estimate of eigenvalues.
+void fillRough(Execution execution, Out<double> y, int32_t first) {
+  parallelRanges(threadsForEntries(execution, y.size()), y.size(), kSumBlock, [&](size_t begin, size_t end) {
+    vectorized(execution, [=](auto) {
+#pragma omp simd
+      for (size_t i = begin; i < end; i++) {
+        uint32_t hash = (uint32_t(first) + uint32_t(i) + 1) * 0x9e3779b1;
+        hash = (hash ^ hash >> 15) * 0x85ebca6b;
+        y[i] = int32_t((hash ^ hash >> 13) * 0xc2b2ae35) * 0x1p-31;
+      }
+    });
+  });
+}
+RESOLVENT_KERNEL(fillRough);
+
 }  // namespace
 }  // namespace resolvent

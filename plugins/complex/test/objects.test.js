@@ -132,6 +132,7 @@ describeOnRanks(import.meta.url, 'Complex objects', () => {
       fill: [(z) => z.fill(2), list(n, () => [2, 0])],
       clone: [(z) => z.clone(), a],
       duplicate: [(z) => z.duplicate(), sum()],
+      scratch: [(z) => z.scratch(), sum()],
       duplicates: [(z) => z.duplicates(2)[1], sum()],
       copyFrom: [(z, x) => z.copyFrom(x), b],
       swap: [(z, x) => (z.swap(x), x), a],

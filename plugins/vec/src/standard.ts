@@ -1,5 +1,5 @@
 import { defineVec, type Context, type Layout, type VecImplementation } from '@resolvent/core';
-import { allocate, discard, entrywiseKernels, plainVectorKernels, vectorKernels } from '@resolvent/native';
+import { allocate, Arena, entrywiseKernels, plainVectorKernels, vectorKernels } from '@resolvent/native';
 
 const zeros = (length: number): Float64Array => allocate(Float64Array, length);
 
@@ -13,7 +13,13 @@ export function standardImplementation(context: Context, { localSize }: Layout):
   if (kernels === plainVectorKernels) return tiny;
   let tuned = tunedByContext.get(context);
   if (!tuned) {
-    tuned = { allocate: zeros, discard, kernels: { ...kernels, ...entrywiseKernels(context.execution) } };
+    const arena = new Arena();
+    tuned = {
+      allocate: zeros,
+      allocateScratch: (length) => arena.take(length),
+      discard: (array) => arena.give(array),
+      kernels: { ...kernels, ...entrywiseKernels(context.execution) },
+    };
     tunedByContext.set(context, tuned);
   }
   return tuned;

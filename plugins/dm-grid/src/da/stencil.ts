@@ -5,12 +5,14 @@ import { assertGridMat } from '../grid/settings.js';
 import type { StencilPattern } from './pattern.js';
 import { Writer, type StencilWriter } from './writer.js';
 
+const ALWAYS_KEPT_BYTES = 2 ** 24;
+
 /** Makes and refills the matrices of one grid. */
 export class StencilMatrices {
   /** The pattern version at which each matrix had exactly the grid's pattern. */
   readonly #patterned = new WeakMap<Mat, number>();
   #fills = 0;
-  /** Kept from the second fill on: a Jacobian is filled often, but a linear operator once. */
+  /** If it is long, kept only from the second fill on: a Jacobian is filled often, but a linear operator once. */
   #spare: Float64Array | undefined;
 
   constructor(readonly pattern: StencilPattern) {}
@@ -38,7 +40,7 @@ export class StencilMatrices {
     if (comm.any(this.#patterned.get(A) !== A.patternVersion || !A.isAssembled)) this.#setRows(A, values);
     else A.setStoredValues(values);
     if (comm.any(writer.strays.rows.length > 0)) A.setTriplets(writer.strays).assemble();
-    if (++this.#fills > 1) this.#spare = full;
+    if (++this.#fills > 1 || full.byteLength < ALWAYS_KEPT_BYTES) this.#spare = full;
     else discard(full);
     return A;
   }

@@ -10,6 +10,7 @@ import {
   type Settings,
   type Vec,
 } from '@resolvent/core';
+import { fillRough } from '@resolvent/native';
 
 export type Interval = readonly [min: number, max: number];
 
@@ -41,17 +42,6 @@ export const intervalOptions = declareOptions({
   estimates: objectOption<Interval>('The extreme eigenvalues of B A, if they have been estimated already'),
   estimator: estimatorOption,
 });
-
-/** Entries in [-1, 1] that depend on the global index alone, so that the estimate does not depend on the ranks. */
-function roughen(v: Vec): Vec {
-  const { array, ownership } = v;
-  for (let k = 0; k < array.length; k++) {
-    let hash = Math.imul((ownership.start + k + 1) | 0, 0x9e3779b1);
-    hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
-    array[k] = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35) / 2 ** 31;
-  }
-  return v;
-}
 
 function assertOneSign(what: string, ends: readonly number[]): Interval {
   const [min, max] = ends;
@@ -90,8 +80,11 @@ export class ChebyshevInterval {
     if (!this.#estimator) return;
     this.#estimates = undefined;
     if (!this.settings.esteigNoisy) return;
-    using b = this.ksp.operator.createVec();
-    this.#estimates = this.#estimate(roughen(b));
+    const { context, rowLayout: size, scalar, ignoreOptions } = this.ksp.operator;
+    using b = context.createVec({ size, scalar, ignoreOptions, scratch: true });
+    // Its entries depend on the global index alone, so that the estimate does not depend on the ranks.
+    fillRough(context.execution, b.array, b.ownership.start);
+    this.#estimates = this.#estimate(b);
   }
 
   /** Collective. The interval for a solve with this right-hand side, or why there is none. */
@@ -121,7 +114,7 @@ export class ChebyshevInterval {
 
   #estimate(b: Vec): Interval | KSPReason | undefined {
     const estimator = this.#estimator as KSP;
-    using x = b.duplicate();
+    using x = b.scratch();
     const { converged, reason, iterations } = estimator.solve(b, x);
     // A linear operator is estimated once, but a Jacobian again and again.
     if (this.#isFirstEstimate) estimator.releaseWorkVectors();

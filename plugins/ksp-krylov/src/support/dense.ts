@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Eigenvalue, SingularValueRange } from '@resolvent/core';
+import { hessenbergEigenvalues } from '@resolvent/native';
 import type * as MlMatrix from 'ml-matrix';
-import { hessenbergEigenvalues } from './francis.js';
 
 /** Small dense matrices. Most solves need none, so the library is loaded on first use. */
 export const dense = (): typeof MlMatrix => createRequire(import.meta.url)('ml-matrix');
@@ -38,10 +38,8 @@ export function eigenvaluesOf(matrix: number[][]): Eigenvalue[] {
 export function eigenvaluesOfHessenberg(matrix: number[][]): Eigenvalue[] {
   const { rows, size = NaN } = normalized(matrix) ?? {};
   if (!rows) return matrix.map(() => ({ real: NaN, imaginary: NaN }));
-  return hessenbergEigenvalues(rows.map((row) => new Float64Array(row))).map(({ real, imaginary }) => ({
-    real: size * real,
-    imaginary: size * imaginary,
-  }));
+  const { real, imaginary } = hessenbergEigenvalues(rows);
+  return rows.map((_, k) => ({ real: size * real[k], imaginary: size * imaginary[k] }));
 }
 
 export function singularValueRangeOf(matrix: number[][]): SingularValueRange {
