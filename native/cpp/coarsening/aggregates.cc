@@ -4,9 +4,12 @@
 namespace resolvent::coarsening {
 namespace {
 
+// No group is filled out beyond a cube of 3 by 3 by 3.
+constexpr size_t kFullSize = 27;
+
 class Aggregator {
  public:
-  Aggregator(const StrongGraph& graph, Out<int32_t> groups) : graph_(graph), reader_(graph), groups_(groups) {
+  Aggregator(const StrongGraph& graph, Out<int32_t> groups) : graph_(graph), reader_(graph, 16), groups_(groups) {
     std::fill(groups.begin(), groups.end(), kNone);
   }
 
@@ -14,20 +17,16 @@ class Aggregator {
 
   // A free node founds a group with the free nodes that it is bonded to; if `whole`, only if they all are.
   void found(bool whole) {
-    std::vector<int32_t> bonded;
+    const bool fillsOut = whole && isSolid();
+    if (fillsOut) lastReachedBy_.assign(graph_.rowCount, kNone);
     for (int32_t i = 0; i < graph_.rowCount; i++) {
       if (groups_[i] != kNone) continue;
-      const BlockRow row = reader_.read(i);
-      int32_t* nodes = algebra::atLeast(bonded, row.size);
-      size_t all = 0, free = 0;
-      forOwn(i, row, kBond, [&](int32_t j, double, bool isBonded) {
-        nodes[free] = j;
-        all += isBonded;
-        free += isBonded & (groups_[j] == kNone);
-      });
-      if (free == 0 || (whole && free < all)) continue;
-      for (const int32_t j : In<int32_t>(nodes, free)) groups_[j] = count;
-      groups_[i] = count++;
+      const auto [nodes, all] = freeBonds(i);
+      if (nodes.empty() || (whole && nodes.size() < all)) continue;
+      for (const int32_t j : nodes) groups_[j] = count;
+      groups_[i] = count;
+      if (fillsOut) fillOut(nodes);
+      count++;
     }
   }
 
@@ -61,6 +60,56 @@ class Aggregator {
   }
 
  private:
+  // The free nodes that i is bonded to, which are good until the next call, and the number of all its bonds.
+  std::pair<In<int32_t>, size_t> freeBonds(int32_t i) {
+    const BlockRow row = reader_.read(i);
+    int32_t* nodes = algebra::atLeast(bonded_, row.size);
+    size_t all = 0, free = 0;
+    forOwn(i, row, kBond, [&](int32_t j, double, bool isBonded) {
+      nodes[free] = j;
+      all += isBonded;
+      free += isBonded & (groups_[j] == kNone);
+    });
+    return {{nodes, free}, all};
+  }
+
+  // Whether the bonds spread as in three dimensions: two of them reach over three times as many nodes as one.
+  // In a plane, larger groups would cost more in iterations than they save.
+  bool isSolid() {
+    constexpr int32_t kSamples = 64;
+    constexpr double kGoldenRatio = 0.6180339887498949;
+    size_t near = 0, far = 0;
+    for (int32_t sample = 0; sample < std::min(kSamples, graph_.rowCount); sample++) {
+      // Even strides could fall in step with the lines of a grid.
+      const int32_t i = std::fmod((sample + 1) * kGoldenRatio, 1) * graph_.rowCount;
+      std::vector<int32_t> reached{i};
+      const auto reachFrom = [&](int32_t j) { std::ranges::copy(freeBonds(j).first, std::back_inserter(reached)); };
+      reachFrom(i);
+      const size_t ball = reached.size();
+      if (ball >= kFullSize) continue;
+      for (size_t k = 1; k < ball; k++) reachFrom(reached[k]);
+      std::ranges::sort(reached);
+      near += ball;
+      far += std::unique(reached.begin(), reached.end()) - reached.begin();
+    }
+    return far > 3 * near;
+  }
+
+  // A star of nodes is nearly all surface, which makes the coarse matrix dense. So the newest group takes the
+  // free nodes that two of its members are bonded to, twice over. That turns the star of a 7-point stencil into a cube.
+  void fillOut(In<int32_t> star) {
+    members_.assign(star.begin(), star.end());
+    for (size_t round = 0, k = 0; round < 2; round++) {
+      for (const size_t end = members_.size(); k < end && members_.size() + 1 < kFullSize; k++) {
+        for (const int32_t j : freeBonds(members_[k]).first) {
+          if (std::exchange(lastReachedBy_[j], count) != count || members_.size() + 1 == kFullSize) continue;
+          groups_[j] = count;
+          members_.push_back(j);
+        }
+      }
+    }
+  }
+
   // Strengths cannot be predicted, so a visit is told of them, and need not branch.
   template <class Visit>
   void forOwn(int32_t i, BlockRow row, Strength least, const Visit& visit) const {
@@ -75,6 +124,8 @@ class Aggregator {
   const StrongGraph& graph_;
   RowReader reader_;
   Out<int32_t> groups_;
+  std::vector<int32_t> bonded_, members_;
+  Scratch<int32_t> lastReachedBy_;
 };
 
 // The founders of `wide` groups are at least three bonds apart, and those of others two.

@@ -52,31 +52,39 @@ class Terms {
   double* values() { return values_.data(); }
 
   // Lays rows of numbers end to end, each times its weight, and returns their length. The end of a short row
-  // cannot be predicted, so what rowOf(i) gives is copied in whole steps, which must be there to read.
-  template <int Lanes, class RowOf>
-  size_t gather(const BlockRow weights, const RowOf rowOf) {
-    int32_t* columns = columns_.data();
-    double* values = values_.data();
+  // cannot be predicted, so it is copied in whole steps, which must be there to read. find(i, row) gives row i if it
+  // is at hand, and else fetch(i) does. That keeps calls out of the inner loop.
+  template <int Lanes, class Find, class Fetch>
+  size_t gather(const BlockRow weights, const Find find, const Fetch& fetch) {
     size_t size = 0;
     for (ptrdiff_t r = 0; r < weights.size; r++) {
-      const BlockRow row = rowOf(weights.columns[r]);
-      const double weight = weights.values[r];
-      if (size + row.size > capacity_) [[unlikely]]
-        grow(size + row.size), columns = columns_.data(), values = values_.data();
-      const auto step = [&](size_t k) {
-        std::memcpy(columns + size + k, row.columns + k, kStep * sizeof(int32_t));
-#pragma GCC unroll 4
-        for (int lane = 0; lane < kStep; lane += Lanes)
-          store<Lanes>(values + size + k + lane, weight * load<Lanes>(row.values + k + lane));
-      };
-      step(0);
-      for (ptrdiff_t k = kStep; k < row.size; k += kStep) step(k);
-      size += row.size;
+      int32_t* columns = columns_.data();
+      double* values = values_.data();
+      const size_t capacity = capacity_;
+      for (BlockRow row; r < weights.size && find(weights.columns[r], row) && size + row.size <= capacity; r++)
+        size += copyInSteps<Lanes>(row, weights.values[r], columns + size, values + size);
+      if (r == weights.size) break;
+      const BlockRow row = fetch(weights.columns[r]);
+      reserve(size + row.size);
+      size += copyInSteps<Lanes>(row, weights.values[r], columns_.data() + size, values_.data() + size);
     }
     return size;
   }
 
  private:
+  template <int Lanes>
+  static size_t copyInSteps(BlockRow row, double weight, int32_t* columns, double* values) {
+    const auto step = [&](size_t k) {
+      std::memcpy(columns + k, row.columns + k, kStep * sizeof(int32_t));
+#pragma GCC unroll 4
+      for (int lane = 0; lane < kStep; lane += Lanes)
+        store<Lanes>(values + k + lane, weight * load<Lanes>(row.values + k + lane));
+    };
+    step(0);
+    for (ptrdiff_t k = kStep; k < row.size; k += kStep) step(k);
+    return row.size;
+  }
+
   void grow(size_t count);
 
   size_t capacity_ = 0;
@@ -100,16 +108,15 @@ struct BlockMatrix : Matrix {
   template <int Lanes>
   size_t gather(BlockRow weights, Terms& terms, Terms& spare) const {
     constexpr size_t kEntriesAhead = 48;
-    return terms.gather<Lanes>(
-        weights, [this, &spare, starts = rowPointers.data(), columns = columns.data(), values = values.data(),
-                  limit = std::ssize(columns) - Terms::kStep](ptrdiff_t i) {
-          const ptrdiff_t begin = starts[i], end = starts[i + 1];
-          prefetch(columns + begin, kEntriesAhead * sizeof(int32_t));
-          prefetch(values + begin, kEntriesAhead * sizeof(double));
-          if (end > limit) [[unlikely]]
-            return copyRow(i, spare);
-          return BlockRow{int32_t(end - begin), columns + begin, values + begin};
-        });
+    const auto find = [starts = rowPointers.data(), columns = columns.data(), values = values.data(),
+                       limit = std::ssize(columns) - Terms::kStep](ptrdiff_t i, BlockRow& row) {
+      const ptrdiff_t begin = starts[i], end = starts[i + 1];
+      row = {int32_t(end - begin), columns + begin, values + begin};
+      prefetch(row.columns, kEntriesAhead * sizeof(int32_t));
+      prefetch(row.values, kEntriesAhead * sizeof(double));
+      return end <= limit;
+    };
+    return terms.gather<Lanes>(weights, find, [&](int32_t i) { return copyRow(i, spare); });
   }
 
   BlockRow copyRow(int32_t i, Terms& to) const;
@@ -141,6 +148,11 @@ class RowReader {
   struct Window {
     int32_t number = -1, starts[kWindow + 1];
     Terms entries;
+
+    BlockRow row(uint32_t i) {
+      const ptrdiff_t begin = starts[i % kWindow], end = starts[i % kWindow + 1];
+      return {int32_t(end - begin), entries.columns() + begin, entries.values() + begin};
+    }
   };
 
   // What differs between the schemes of packed matrices.
@@ -162,7 +174,12 @@ class RowReader {
   size_t gather(BlockRow weights, Terms& terms, Terms& spare) {
     if (!decoder_) return view_.rest.gather<Lanes>(weights, terms, spare);
     credit_ += kCreditPerRow * weights.size;
-    return terms.gather<Lanes>(weights, [this](uint32_t i) { return readPacked(i); });
+    const auto find = [windowOf = windowOf_.data()](uint32_t i, BlockRow& row) {
+      Window* window = windowOf[i / kWindow];
+      if (window) row = window->row(i);
+      return window != nullptr;
+    };
+    return terms.gather<Lanes>(weights, find, [this](int32_t i) { return readPacked(i); });
   }
 
  private:
@@ -175,10 +192,7 @@ class RowReader {
 
   BlockRow readPacked(uint32_t i) {
     Window* window = windowOf_[i / kWindow];
-    if (!window) [[unlikely]]
-      return unpack(i);
-    const int32_t begin = window->starts[i % kWindow], end = window->starts[i % kWindow + 1];
-    return {end - begin, window->entries.columns() + begin, window->entries.values() + begin};
+    return window ? window->row(i) : unpack(i);
   }
 
   BlockRow unpack(int32_t i);
