@@ -9,7 +9,8 @@ constexpr size_t kFullSize = 27;
 
 class Aggregator {
  public:
-  Aggregator(const StrongGraph& graph, Out<int32_t> groups) : graph_(graph), reader_(graph, 16), groups_(groups) {
+  Aggregator(const StrongGraph& graph, Out<int32_t> groups)
+      : graph_(graph), reader_(graph, 16), groups_(groups) {
     std::fill(groups.begin(), groups.end(), kNone);
   }
 
@@ -83,7 +84,9 @@ class Aggregator {
       // Even strides could fall in step with the lines of a grid.
       const int32_t i = std::fmod((sample + 1) * kGoldenRatio, 1) * graph_.rowCount;
       std::vector<int32_t> reached{i};
-      const auto reachFrom = [&](int32_t j) { std::ranges::copy(freeBonds(j).first, std::back_inserter(reached)); };
+      const auto reachFrom = [&](int32_t j) {
+        std::ranges::copy(freeBonds(j).first, std::back_inserter(reached));
+      };
       reachFrom(i);
       const size_t ball = reached.size();
       if (ball >= kFullSize) continue;
@@ -96,7 +99,8 @@ class Aggregator {
   }
 
   // A star of nodes is nearly all surface, which makes the coarse matrix dense. So the newest group takes the
-  // free nodes that two of its members are bonded to, twice over. That turns the star of a 7-point stencil into a cube.
+  // free nodes that two of its members are bonded to, twice over. That turns the star of a 7-point stencil
+  // into a cube.
   void fillOut(In<int32_t> star) {
     members_.assign(star.begin(), star.end());
     for (size_t round = 0, k = 0; round < 2; round++) {

@@ -132,11 +132,11 @@ void reachedColumns(Result result, const Pattern& A, In<int32_t> rows) {
 }
 RESOLVENT_KERNEL(reachedColumns);
 
-// The distinct indices outside [start, end), ascending.
+// The distinct indices outside [start, end), ascending. A negative number is no index.
 void indicesOutside(Result result, In<double> indices, double start, double end) {
   std::vector<double> outside;
   for (const double index : indices)
-    if (index < start || index >= end) outside.push_back(index);
+    if ((index < start && index >= 0) || index >= end) outside.push_back(index);
   // Often a few indices are being added to a long sorted list.
   const auto unsorted = std::is_sorted_until(outside.begin(), outside.end());
   std::sort(unsorted, outside.end());

@@ -52,8 +52,8 @@ class Terms {
   double* values() { return values_.data(); }
 
   // Lays rows of numbers end to end, each times its weight, and returns their length. The end of a short row
-  // cannot be predicted, so it is copied in whole steps, which must be there to read. find(i, row) gives row i if it
-  // is at hand, and else fetch(i) does. That keeps calls out of the inner loop.
+  // cannot be predicted, so it is copied in whole steps, which must be there to read. find(i, row) gives row
+  // i if it is at hand, and else fetch(i) does. That keeps calls out of the inner loop.
   template <int Lanes, class Find, class Fetch>
   size_t gather(const BlockRow weights, const Find find, const Fetch& fetch) {
     size_t size = 0;
@@ -61,7 +61,8 @@ class Terms {
       int32_t* columns = columns_.data();
       double* values = values_.data();
       const size_t capacity = capacity_;
-      for (BlockRow row; r < weights.size && find(weights.columns[r], row) && size + row.size <= capacity; r++)
+      for (BlockRow row; r < weights.size && find(weights.columns[r], row) && size + row.size <= capacity;
+           r++)
         size += copyInSteps<Lanes>(row, weights.values[r], columns + size, values + size);
       if (r == weights.size) break;
       const BlockRow row = fetch(weights.columns[r]);

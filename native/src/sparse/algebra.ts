@@ -7,6 +7,7 @@ import {
   type BlockArguments,
   type BlockCsr,
   type RowView,
+  type ViewArguments,
 } from './row-view.js';
 
 export type { BlockCsr, RowView };
@@ -53,6 +54,7 @@ interface Kernels {
   joinExcerpts(rowCount: number, ...excerpts: unknown[]): Arrays;
   multiplyBlocks: Threaded<[...BlockArguments, Float64Array, Float64Array]>;
   addTransposedBlocks: Threaded<[...BlockArguments, Float64Array, Float64Array]>;
+  selectRows: Threaded<[...ViewArguments, Int32Array, Int32Array], Arrays>;
   selectEntries: Threaded<[...Shape, Int32Array, Int32Array], Derived>;
   maskEntries: Threaded<[...Shape, Uint8Array, Uint8Array, boolean], Derived>;
   unitePatterns: Threaded<[...Shape, ...Shape], Derived>;
@@ -146,6 +148,12 @@ export class SparseAlgebra {
     return derived(this.#kernels.selectEntries(this.#execution, ...shapeOf(A), rows, columnMap), columnCount);
   }
 
+  /** The same with its values. */
+  selectRows(A: RowView, rows: Int32Array, columnMap: Int32Array, columnCount: number): Csr {
+    const arrays = this.#kernels.selectRows(this.#execution, ...viewArguments(A), rows, columnMap);
+    return { rowCount: rows.length, columnCount, ...arrays };
+  }
+
   /** The entries in a marked row or column, or else all the others. */
   mask(A: SparsePattern, rowMarks: Uint8Array, columnMarks: Uint8Array, marked: boolean): DerivedPattern {
     const arrays = this.#kernels.maskEntries(this.#execution, ...shapeOf(A), rowMarks, columnMarks, marked);
@@ -171,7 +179,7 @@ export class SparseAlgebra {
     return this.#kernels.reachedColumns(...shapeOf(A), rows).columns;
   }
 
-  /** The distinct indices that are not from `start` up to `end`, ascending. */
+  /** The distinct indices that are not from `start` up to `end`, ascending. A negative number is no index. */
   indicesOutside(indices: Float64Array, start: number, end: number): Float64Array {
     return this.#kernels.indicesOutside(indices, start, end).indices;
   }

@@ -1,5 +1,5 @@
 import { Halo, type LocalRows, type Mat } from '@resolvent/core';
-import type { Csr, DerivedPattern, SparseAlgebra, SparsePattern } from '@resolvent/native';
+import type { Csr, DerivedPattern, RowView, SparseAlgebra, SparsePattern } from '@resolvent/native';
 import { Numbering } from './numbering.js';
 
 /**
@@ -42,6 +42,33 @@ export function stored(kernels: SparseAlgebra, A: Mat): Plan {
     new Numbering(kernels, A.columnLayout, ghosts),
   ];
   return { pattern, rows, columns, values: startingWith(values, A.getStoredValues.bind(A)) };
+}
+
+/** The rows of a matrix, for an operation that needs no pattern of its own from them. */
+export interface Source<Rows = Csr> extends Pick<Plan, 'rows' | 'columns'> {
+  /** From the operands as they now are. */
+  read(): Rows;
+}
+
+export const sourceOf = (plan: Plan): Source => ({ ...plan, read: () => evaluate(plan) });
+
+/** A's own rows, with no copy if its type allows. */
+export function inPlace(kernels: SparseAlgebra, A: Mat): Source<RowView> {
+  const view = A.viewLocalRows.bind(A);
+  const initial = view();
+  const columns = new Numbering(kernels, A.columnLayout, initial.ghosts);
+  const rows = startingWith(initial, view);
+  return {
+    rows: new Numbering(kernels, A.rowLayout),
+    columns,
+    read: () => ({ ...rows(), first: columns.firstOwned }),
+  };
+}
+
+/** A plan that holds only its pattern: for new values, it makes the rows again. */
+export function recomputed(compute: () => Csr, rows: Numbering, columns: Numbering): Plan {
+  const { values, ...pattern } = compute();
+  return { pattern, rows, columns, values: startingWith(values, () => compute().values) };
 }
 
 /** A plan that depends on A alone, whose values are kept until A changes. They must not be changed. */

@@ -1,36 +1,25 @@
 import type { EventLog, Mat, MatProductKind } from '@resolvent/core';
 import { discard, type Csr, type ProductFactors, type RowView, type SparseAlgebra } from '@resolvent/native';
 import { delivered, fetched } from './exchange.js';
-import { Numbering } from './numbering.js';
-import { evaluate, flipped, remembered, startingWith, stored, type Plan } from './plan.js';
+import {
+  evaluate,
+  flipped,
+  inPlace,
+  recomputed,
+  remembered,
+  sourceOf,
+  startingWith,
+  stored,
+  type Plan,
+  type Source,
+} from './plan.js';
 
 export const transposed = (A: Plan): Plan => delivered(flipped(A));
-
-/** What a product needs of a factor. */
-interface Factor<Rows = Csr> extends Pick<Plan, 'rows' | 'columns'> {
-  /** From the operands as they now are. */
-  read(): Rows;
-}
-
-const factorOf = (plan: Plan): Factor => ({ ...plan, read: () => evaluate(plan) });
-
-/** A's own rows, with no copy if its type allows. */
-function inPlace(kernels: SparseAlgebra, A: Mat): Factor<RowView> {
-  const view = A.viewLocalRows.bind(A);
-  const initial = view();
-  const columns = new Numbering(kernels, A.columnLayout, initial.ghosts);
-  const rows = startingWith(initial, view);
-  return {
-    rows: new Numbering(kernels, A.rowLayout),
-    columns,
-    read: () => ({ ...rows(), first: columns.firstOwned }),
-  };
-}
 
 const bytesOf = ({ rowPointers, columns }: Csr): number => rowPointers.byteLength + 12 * columns.length;
 
 /** The product of factors on this rank, where the columns of each are numbered as the rows of the next. */
-function localProduct(log: EventLog, factors: readonly [...([] | [Factor]), Factor<RowView>, Factor]): Plan {
+function localProduct(log: EventLog, factors: readonly [...([] | [Source]), Source<RowView>, Source]): Plan {
   const [{ rows }, { columns }] = [factors[0], factors[factors.length - 1]];
   const read = (): ProductFactors => factors.map((factor) => factor.read()) as unknown as ProductFactors;
   const operands = read();
@@ -45,16 +34,9 @@ function localProduct(log: EventLog, factors: readonly [...([] | [Factor]), Fact
   return { pattern, rows, columns, values: startingWith(values, again) };
 }
 
-/** Like `flipped`, for values that seldom change: it takes less memory, and its numeric phase is as slow as the first. */
+/** Like `flipped`, for values that seldom change. */
 function transposedOnce(P: Plan): Plan {
-  const transpose = (): Csr => P.rows.kernels.transposed(evaluate(P));
-  const { values, ...pattern } = transpose();
-  return {
-    pattern,
-    rows: P.columns,
-    columns: P.rows,
-    values: startingWith(values, () => transpose().values),
-  };
+  return recomputed(() => P.rows.kernels.transposed(evaluate(P)), P.columns, P.rows);
 }
 
 /** Plans each kind of product. Transfer operators often stay as they are while A changes, so their values are kept. */
@@ -66,29 +48,29 @@ export function planProduct(
 ): Plan {
   const { log } = operands[0].context;
   const copy = (k: number): Plan => stored(kernels, operands[k]);
-  const times = (A: Factor<RowView>, B: Plan): Plan =>
-    localProduct(log, [A, factorOf(fetched(B, A.columns))]);
+  const times = (A: Source<RowView>, B: Plan): Plan =>
+    localProduct(log, [A, sourceOf(fetched(B, A.columns))]);
   switch (kind) {
     case 'AB':
       return times(inPlace(kernels, operands[0]), copy(1));
     case 'ABt':
       return times(inPlace(kernels, operands[0]), transposed(copy(1)));
     case 'AtB':
-      return delivered(localProduct(log, [factorOf(flipped(copy(0))), factorOf(copy(1))]));
+      return delivered(localProduct(log, [sourceOf(flipped(copy(0))), sourceOf(copy(1))]));
     case 'PtAP': {
       const keep = (plan: Plan): Plan => remembered(plan, operands[1]);
       const [A, P] = [inPlace(kernels, operands[0]), keep(copy(1))];
       const R = keep(transposedOnce(P));
-      const product = localProduct(log, [factorOf(R), A, factorOf(keep(fetched(P, A.columns)))]);
+      const product = localProduct(log, [sourceOf(R), A, sourceOf(keep(fetched(P, A.columns)))]);
       if (!forReuse) discard(R.pattern.columns, R.values(), P.pattern.columns, P.values());
       return delivered(product);
     }
     case 'RAP': {
       const R = remembered(copy(0), operands[0]);
       const A =
-        R.rows.layout.comm.size === 1 ? inPlace(kernels, operands[1]) : factorOf(fetched(copy(1), R.columns));
+        R.rows.layout.comm.size === 1 ? inPlace(kernels, operands[1]) : sourceOf(fetched(copy(1), R.columns));
       const P = remembered(fetched(copy(2), A.columns), operands[2]);
-      return localProduct(log, [factorOf(R), A, factorOf(P)]);
+      return localProduct(log, [sourceOf(R), A, sourceOf(P)]);
     }
   }
 }

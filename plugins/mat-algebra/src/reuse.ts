@@ -70,10 +70,14 @@ export class PlanCache<Planned> {
 
 /** Collective. Replaces the whole of C by the rows of a plan. */
 export function setRows(C: Mat, { pattern, columns, values }: Plan): void {
-  const isGlobal = columns.size === columns.layout.size;
-  const global = isGlobal ? pattern.columns : columns.kernels.gather(columns.indices(), pattern.columns);
+  const { kernels, layout, size } = columns;
+  const renamed = (): Int32Array | Float64Array =>
+    layout.size < 2 ** 31
+      ? kernels.gatherIndices(new Int32Array(columns.indices()), pattern.columns)
+      : kernels.gather(columns.indices(), pattern.columns);
+  const global = size === layout.size ? pattern.columns : renamed();
   C.setRows({ rowPointers: pattern.rowPointers, columns: global, values: values() });
-  if (!isGlobal) discard(global);
+  if (global !== pattern.columns) discard(global);
 }
 
 /** Fills a matrix from a plan, time and again: with values alone, for as long as it has just the plan's pattern. */

@@ -1,8 +1,8 @@
 import { Halo, ResolventError, type Layout, type Mat, type RowsAndColumns } from '@resolvent/core';
-import type { DerivedPattern, SparseAlgebra } from '@resolvent/native';
+import { allocate, discard, type Csr, type DerivedPattern, type SparseAlgebra } from '@resolvent/native';
 import { fetched } from './exchange.js';
 import { concatenate, Numbering } from './numbering.js';
-import { gathering, spread, stored, type Plan } from './plan.js';
+import { gathering, inPlace, recomputed, sourceOf, spread, stored, type Plan } from './plan.js';
 import { Filler } from './reuse.js';
 
 const repeatedColumn = (column: number): ResolventError =>
@@ -13,44 +13,57 @@ function withRows(A: Plan, lists: readonly Float64Array[]): Plan {
   return fetched(A, A.rows.including(...lists));
 }
 
+/** Notes the new index of each listed one that this rank owns. Returns the places in the list of the others. */
+function noteOwn(places: Float64Array, start: number, listed: Float64Array, newStart: number): number[] {
+  const abroad: number[] = [];
+  for (let k = 0; k < listed.length; k++) {
+    const local = listed[k] - start;
+    if (local < 0 || local >= places.length) abroad.push(k);
+    else if (places[local] < 0) places[local] = newStart + k;
+    else throw repeatedColumn(listed[k]);
+  }
+  return abroad;
+}
+
 /** Collective. For each index of `from` that this rank owns, its place in the ranks' lists, laid out as `to`; or -1. */
 function newIndices(from: Layout, listed: Float64Array, to: Layout): Float64Array {
-  const places = new Float64Array(from.localSize).fill(-1);
-  const abroad: number[] = [];
-  const here = listed.map((_, k) => to.start + k);
-  listed.forEach((index, k) => (from.owns(index) ? (places[index - from.start] = here[k]) : abroad.push(k)));
+  const { comm } = from;
+  const places = allocate(Float64Array, from.localSize).fill(-1);
+  const abroad = comm.agree(() => noteOwn(places, from.start, listed, to.start));
+  if (!comm.any(abroad.length > 0)) return places;
+
   const halo = new Halo(
     from,
     abroad.map((k) => listed[k]),
   );
-  const recorded = Float64Array.from(abroad, (k) => here[k]);
+  const recorded = Float64Array.from(abroad, (k) => to.start + k);
   halo.beginReverse(recorded, places, 'insert').wait();
 
   // Of two ranks' claims to an index, or one rank's, only one has survived.
   halo.beginForward(places, recorded).wait();
-  from.comm.agree(() => {
+  comm.agree(() => {
     let next = 0;
     const lost = listed.findIndex(
-      (index, k) => (from.owns(index) ? places[index - from.start] : recorded[next++]) !== here[k],
+      (index, k) => (from.owns(index) ? places[index - from.start] : recorded[next++]) !== to.start + k,
     );
     if (lost >= 0) throw repeatedColumn(listed[lost]);
   });
   return places;
 }
 
-/** A distributed submatrix, laid out as C. */
+/** A distributed submatrix, laid out as C. A is copied only if rows must travel. */
 export function planSubMatrix(kernels: SparseAlgebra, C: Mat, A: Mat, part: RowsAndColumns): Plan {
   const places = newIndices(A.columnLayout, part.columns, C.columnLayout);
-  const source = withRows(stored(kernels, A), [part.rows]);
+  const needed = new Numbering(kernels, A.rowLayout).including(part.rows);
+  const source = A.comm.any(needed.ghosts.length > 0)
+    ? sourceOf(fetched(stored(kernels, A), needed))
+    : inPlace(kernels, A);
   const renamed = spread(source.columns, places);
-  const columns = new Numbering(kernels, C.columnLayout).including(renamed.filter((index) => index >= 0));
-  const selected = kernels.select(
-    source.pattern,
-    source.rows.placesOf(part.rows),
-    columns.placesOf(renamed),
-    columns.size,
-  );
-  return gathering(selected, new Numbering(kernels, C.rowLayout), columns, source.values);
+  const columns = new Numbering(kernels, C.columnLayout).including(renamed);
+  const [rows, columnMap] = [source.rows.placesOf(part.rows), columns.placesOf(renamed)];
+  discard(places, renamed);
+  const select = (): Csr => kernels.selectRows(source.read(), rows, columnMap, columns.size);
+  return recomputed(select, new Numbering(kernels, C.rowLayout), columns);
 }
 
 /** Submatrices that lie on this rank alone. They share one exchange of the rows that any of them needs. */

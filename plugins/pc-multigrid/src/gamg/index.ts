@@ -20,7 +20,7 @@ const SMOOTHED_FROM = 1 / 6;
  */
 function mendEmptyRows(coarse: Mat, P: Transfer, fineDiagonal: Vec): Mat {
   using additions = coarse.createVec();
-  using diagonal = coarse.getDiagonal();
+  using diagonal = coarse.getDiagonal(additions.duplicate());
   P.multTranspose(fineDiagonal, additions);
   const [sizes, entries] = [additions.abs().array, diagonal.abs().array];
   for (let i = 0; i < sizes.length; i++)
@@ -41,7 +41,7 @@ function coarseMatrix({ A, nodes, rows, diagonal }: Stage, P: Transfer): Mat {
 function isPlainJacobi(pc: PC): boolean {
   const weights = pc.diagonal();
   if (!weights) return false;
-  using ones = pc.matrix.getDiagonal();
+  using ones = pc.matrix.getDiagonal(weights.duplicate());
   return ones.pointwiseMult(ones, weights).shift(-1).norm('infinity') < 1e-12;
 }
 

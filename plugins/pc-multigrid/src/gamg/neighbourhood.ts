@@ -32,7 +32,7 @@ export class Neighbourhood {
     const parts = [this.ghosts, ...lists.map(outside)];
     const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
     parts.reduce((place, part) => (all.set(part, place), place + part.length), 0);
-    return new Neighbourhood(algebra, layout, algebra.indicesOutside(outside(all), -Infinity, 0));
+    return new Neighbourhood(algebra, layout, outside(all));
   }
 
   /** The number of each global index, or -1. */

@@ -15,7 +15,34 @@ export interface NodeRows {
 export const free = ({ rowPointers, columns, values }: BlockCsr): void =>
   discard(rowPointers, columns, values);
 
-const counting = (length: number): Int32Array => new Int32Array(length).map((_, k) => k);
+function counting(length: number): Int32Array {
+  const places = new Int32Array(length);
+  for (let k = 0; k < length; k++) places[k] = k;
+  return places;
+}
+
+/** Rows on their way between ranks, with global indices. */
+type Parcel = readonly [
+  rows: Float64Array,
+  rowPointers: ArrayLike<number>,
+  columns: Float64Array,
+  values: Float64Array,
+];
+
+/** One message, since each exchange involves all ranks: the number of rows, and then the parts. */
+function wrap(parcel: Parcel): Float64Array {
+  const message = new Float64Array(parcel.reduce((length, part) => length + part.length, 1));
+  message[0] = parcel[0].length;
+  parcel.reduce((place, part) => (message.set(part, place), place + part.length), 1);
+  return message;
+}
+
+function unwrap(message: Float64Array): Parcel {
+  let place = 1;
+  const next = (length: number): Float64Array => message.subarray(place, (place += length));
+  const [rows, rowPointers] = [next(message[0]), next(message[0] + 1)];
+  return [rows, rowPointers, next(rowPointers[rows.length]), message.subarray(place)];
+}
 
 /** The own rows, joined by those that arrive when each rank has sent others the rows that it names for them. */
 function exchanged(
@@ -24,29 +51,16 @@ function exchanged(
   target: Neighbourhood,
 ): NodeRows {
   const { algebra, layout } = rows;
-  const { comm } = layout;
   const indices = columns.globalIndices();
-  const parcels = [...sent].map(([rank, names]) => {
+  const messageOf = (names: Float64Array): Float64Array => {
     const excerpt = { matrix: blocks, from: rows.placesOf(names), to: counting(names.length) };
-    return [rank, algebra.join(names.length, columns.size, [excerpt])] as const;
-  });
-  const outgoing = <Part>(partOf: (parcel: BlockCsr) => Part): Map<number, Part> =>
-    new Map(parcels.map(([rank, parcel]) => [rank, partOf(parcel)]));
-  const names = comm.exchange(Float64Array, sent);
-  const pointers = comm.exchange(
-    Int32Array,
-    outgoing((parcel) => parcel.rowPointers),
-  );
-  const reached = comm.exchange(
-    Float64Array,
-    outgoing((parcel) => algebra.gather(indices, parcel.columns)),
-  );
-  const values = comm.exchange(
-    Float64Array,
-    outgoing((parcel) => parcel.values),
-  );
+    const some = algebra.join(names.length, columns.size, [excerpt]);
+    return wrap([names, some.rowPointers, algebra.gather(indices, some.columns), some.values]);
+  };
+  const outgoing = new Map([...sent].map(([rank, names]) => [rank, messageOf(names)]));
+  const parcels = [...layout.comm.exchange(Float64Array, outgoing).values()].map(unwrap);
 
-  const wider = columns.including(...reached.values());
+  const wider = columns.including(...parcels.map(([, , reached]) => reached));
   const own = {
     matrix: blocks,
     from: Int32Array.of(rows.first),
@@ -54,14 +68,10 @@ function exchanged(
     length: layout.localSize,
     columnMap: wider.placesOf(indices),
   };
-  const arrived = [...names].map(([rank, ofRows]): Excerpt => {
-    const arrays = {
-      rowPointers: pointers.get(rank) as Int32Array,
-      columns: wider.placesOf(reached.get(rank) ?? new Float64Array(0)),
-      values: values.get(rank) ?? new Float64Array(0),
-    };
-    const matrix = { ...blocks, rowCount: ofRows.length, columnCount: wider.size, ...arrays };
-    return { matrix, from: counting(ofRows.length), to: target.placesOf(ofRows) };
+  const arrived = parcels.map(([names, pointers, reached, values]): Excerpt => {
+    const arrays = { rowPointers: new Int32Array(pointers), columns: wider.placesOf(reached), values };
+    const matrix = { ...blocks, rowCount: names.length, columnCount: wider.size, ...arrays };
+    return { matrix, from: counting(names.length), to: target.placesOf(names) };
   });
   const joined = algebra.join(target.size, wider.size, [own, ...arrived]);
   free(blocks);

@@ -1,5 +1,5 @@
 // What products with random vectors tell of a matrix. Rows whose scale is 0, such as Dirichlet rows, are left out.
-import { ResolventError, type Mat, type PC, type Vec } from '@resolvent/core';
+import { ResolventError, type KSP, type Mat, type PC, type Vec } from '@resolvent/core';
 import type { GamgSettings } from './options.js';
 
 export type Interval = readonly [min: number, max: number];
@@ -9,7 +9,7 @@ const SIGNED = { min: -1, max: 1 };
 /** The size of the skew part of S A S beside the whole, where S holds the scales. */
 export function asymmetryOf(A: Mat, scales: Vec): number {
   if (A.symmetric) return 0;
-  using x = A.createVec().fillRandom(1, SIGNED);
+  using x = scales.duplicate().fillRandom(1, SIGNED);
   using y = x.duplicate();
   using z = x.duplicate();
   A.mult(x.pointwiseMult(x, scales), y);
@@ -25,6 +25,13 @@ function given({ prefix }: PC, [min, max]: readonly number[]): Interval {
   );
 }
 
+function extremesOf(ksp: KSP): { min: number; max: number } {
+  // Those of a definite operator are its singular values too, of which only the extremes are computed.
+  if (ksp.type === 'cg') return ksp.estimateSingularValues();
+  const values = ksp.estimateEigenvalues();
+  return { min: values[0].real, max: values[values.length - 1].real };
+}
+
 /** The extreme eigenvalues of D^-1 A, from a few steps of a Krylov method. Their mean is 1. */
 export function eigenvaluesOf(
   pc: PC,
@@ -35,7 +42,7 @@ export function eigenvaluesOf(
 ): Interval {
   if (settings.eigenvalues) return given(pc, settings.eigenvalues);
   // Dividing by the scales gives every part of the domain the same share of the energy, whatever its coefficients.
-  using b = A.createVec().fillRandom(2, SIGNED);
+  using b = scales.duplicate().fillRandom(2, SIGNED);
   using x = b.duplicate();
   b.pointwiseMult(b, x.copyFrom(scales).reciprocal());
   for (const type of isSymmetric ? ['cg', 'gmres'] : ['gmres']) {
@@ -43,8 +50,8 @@ export function eigenvaluesOf(
     using ksp = pc.createKSP({ prefix: 'pc_gamg_esteig_', defaults, settings: settings.estimator });
     const { converged, reason, iterations } = ksp.setOperator(A).solve(b, x);
     if (iterations === 0 || !(converged || reason === 'DIVERGED_ITS')) continue;
-    const values = ksp.estimateEigenvalues().map(({ real }) => real);
-    return [Math.min(Math.max(values[0], Number.EPSILON), 1), Math.max(values[values.length - 1], 1)];
+    const { min, max } = extremesOf(ksp);
+    return [Math.min(Math.max(min, Number.EPSILON), 1), Math.max(max, 1)];
   }
   return [1, 1];
 }
