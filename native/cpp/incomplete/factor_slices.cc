@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "incomplete/pivots.h"
+#include "sparse/algebra_rows.h"
 #include "sparse/packed_schemes.h"
 #include "support/scratch.h"
 #include "triangle/slicing.h"
@@ -14,8 +15,7 @@ using Window = Slices::Window;
 using Entry = Side::Entry;
 
 struct Problem {
-  Out<uint8_t> index;
-  In<double> values;
+  const algebra::RowView& matrix;
   // The values below the diagonal are then not read, but the pattern must be symmetric.
   bool isSymmetric;
   PivotRule rule;
@@ -33,6 +33,7 @@ class Elimination {
         first_(windows.front().begin),
         last_(windows.back().end),
         work_(work.data()),
+        reader_(problem.matrix),
         strips_(windows.size()),
         taken_(problem.isSymmetric ? last_ - first_ : 0) {}
 
@@ -66,7 +67,7 @@ class Elimination {
   // For each window, the last whose rows refer to it.
   std::vector<size_t> findLastReaders() const {
     std::vector<size_t> lastReaders(windows_.size());
-    packed::withScheme(problem_.index, [&](const auto& matrix) {
+    packed::withScheme(problem_.matrix.index, [&](const auto& matrix) {
       for (size_t w = 1; w < windows_.size(); w++) {
         for (int32_t i = windows_[w].begin; i < windows_[w].end; i++) {
           const auto row = matrix.row(i);
@@ -82,8 +83,8 @@ class Elimination {
   void eliminate(size_t w) {
     const Window& window = windows_[w];
     if (spares_.empty())
-      spares_.push_back(
-          std::make_unique<Strip>(packed::Storage(problem_.index.data()).shape, window.end - window.begin));
+      spares_.push_back(std::make_unique<Strip>(packed::Storage(problem_.matrix.index.data()).shape,
+                                                window.end - window.begin));
     strips_[w] = std::move(spares_.back());
     spares_.pop_back();
     strips_[w]->clear();
@@ -91,24 +92,19 @@ class Elimination {
       eliminateRow(row, *strips_[w]);
   }
 
-  // Spreads a row over `work_`, and lists its columns. Returns its largest magnitude.
-  double load(int32_t i) {
-    return packed::withScheme(problem_.index, [&](const auto& matrix) {
-      const double* values = problem_.values.data();
-      matrix.readAhead(values, i);
-      const auto row = matrix.row(i);
-      if (std::ssize(columns_) <= row.size) columns_.resize(2 * row.size + 1);
-      const int32_t first = first_, last = last_, firstRead = problem_.isSymmetric ? i : first;
-      int32_t* next = columns_.data();
-      double size = 0;
-      forEachEntry(row, [&](int32_t column, int32_t place) {
-        if (column < first || column >= last) return;
-        work_[*next++ = column] = values[place];
-        size = std::max(size, (column >= firstRead) * std::abs(values[place]));
-      });
-      *next = last;
-      return size;
-    });
+  // Spreads a row over `work_`. Returns its columns within the block, and their largest magnitude that is
+  // read.
+  std::pair<In<int32_t>, double> load(int32_t i) {
+    auto [count, columns, values] = reader_.read(i);
+    for (; count > 0 && columns[0] < first_; count--) columns++, values++;
+    while (count > 0 && columns[count - 1] >= last_) count--;
+    const int32_t firstRead = problem_.isSymmetric ? i : first_;
+    double size = 0;
+    for (int32_t k = 0; k < count; k++) {
+      work_[columns[k]] = values[k];
+      size = std::max(size, columns[k] >= firstRead ? std::abs(values[k]) : 0);
+    }
+    return {{columns, static_cast<size_t>(count)}, size};
   }
 
   In<Entry> upperRow(int32_t row) const {
@@ -117,11 +113,11 @@ class Elimination {
   }
 
   void eliminateRow(int32_t row, Strip& strip) {
-    double size = load(row);
+    auto [columns, size] = load(row);
     double* const work = work_;
     const double diagonal = work[row];
-    const int32_t* column = columns_.data();
-    for (; *column < row; column++) {
+    auto column = columns.begin();
+    for (; column != columns.end() && *column < row; column++) {
       In<Entry> above = upperRow(*column);
       double entry = work[*column];
       if (problem_.isSymmetric) {
@@ -137,13 +133,13 @@ class Elimination {
       // What falls outside the pattern is never read.
       for (const auto [target, value] : above) work[target] -= multiplier * value;
     }
-    if (*column != row)
+    if (column == columns.end() || *column != row)
       failed_ = {row, 0};
     else if (!problem_.rule.mend(work[row], diagonal, size))
       failed_ = {row, work[row]};
     if (failed_.row >= 0) return;
     problem_.inversePivots[row] = 1 / work[row];
-    while (*++column < last_) strip.upper.add(*column, work[*column]);
+    while (++column != columns.end()) strip.upper.add(*column, work[*column]);
     unmirrored_ += strip.upper.entries.size() - strip.upper.starts.back();
     strip.lower.endRow(), strip.upper.endRow();
   }
@@ -152,8 +148,7 @@ class Elimination {
   const In<Window> windows_;
   const int32_t first_, last_;
   double* const work_;
-  // Those of the row in hand, and then `last_`.
-  std::vector<int32_t> columns_;
+  algebra::RowReader reader_;
   // By window; and those that no later row needs.
   std::vector<std::unique_ptr<Strip>> strips_, spares_;
   // How many entries of each row of U have been mirrored into L, and how many in all have not.
@@ -170,7 +165,9 @@ bool factorIntoSlices(Execution execution, Out<uint8_t> index, In<double> values
                       Out<double> failure) {
   const packed::Shape shape = packed::Storage(index.data()).shape;
   require(std::ssize(inversePivots) == shape.rowCount, "there must be one pivot per row");
-  const Problem problem{index, values, isSymmetric, rule, inversePivots};
+  algebra::RowView matrix{index, values, {}, 1, shape.rowCount, shape.columnCount, 0};
+  matrix.rest.rowCount = shape.rowCount;
+  const Problem problem{matrix, isSymmetric, rule, inversePivots};
   const int threads = packed::threadsForProduct(execution, shape);
   Slicing slicing(lowerIndex, upperIndex, store, isFresh);
   Scratch<double> work(shape.rowCount);
