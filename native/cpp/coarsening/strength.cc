@@ -33,6 +33,20 @@ void scaleRows(Execution execution, const Graph& A, double negligible, Result re
 }
 RESOLVENT_KERNEL(scaleRows);
 
+// Whether any stored entry joins two different components of the nodes.
+bool couplesComponents(const Graph& A) {
+  Graph numbers = A;
+  numbers.nodeSize = 1, numbers.first *= A.nodeSize;
+  RowReader reader(numbers);
+  for (uint32_t i = 0, size = A.nodeSize; i < uint32_t(A.rest.rowCount); i++) {
+    const BlockRow row = reader.read(i);
+    const auto isOther = [size, own = i % size](uint32_t j) { return j % size != own; };
+    if (std::any_of(row.columns, row.columns + row.size, isOther)) return true;
+  }
+  return false;
+}
+RESOLVENT_KERNEL(couplesComponents);
+
 // The matrix of the Frobenius norms of the blocks, once rows and columns have been scaled.
 void condenseBlocks(Execution execution, const Graph& A, In<double> scales, Result result) {
   A.checkPerColumn(scales.size(), A.nodeSize);

@@ -27,6 +27,7 @@ using Fixed = std::integral_constant<int32_t, Size>;
 template <class Body>
 void withSizes(int32_t fine, int32_t coarse, const Body& body) {
   if (fine == 1 && coarse == 1) return body(Fixed<1>{}, Fixed<1>{});
+  if (fine == 3 && coarse == 3) return body(Fixed<3>{}, Fixed<3>{});
   if (fine == 3 && coarse == 6) return body(Fixed<3>{}, Fixed<6>{});
   if (fine == 6 && coarse == 6) return body(Fixed<6>{}, Fixed<6>{});
   body(fine, coarse);

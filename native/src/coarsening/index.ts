@@ -51,6 +51,7 @@ type Threaded<Operands extends unknown[], Returned> = (execution: number, ...arg
 
 interface Kernels {
   scaleRows: Threaded<[...ViewArguments, number], Record<'diagonal' | 'scales', Reals>>;
+  couplesComponents(...args: ViewArguments): boolean;
   condenseBlocks: Threaded<[...ViewArguments, Reals], Arrays>;
   measurePulls: Threaded<[...ViewArguments, Reals, Reals, number], Record<'bounds' | 'floors', Reals>>;
   aggregateNodes: Threaded<[...Strong, boolean], Grouping>;
@@ -90,6 +91,11 @@ export class CoarseningKernels {
   /** A row's scale is 1 / sqrt|diagonal|; or 0, if the rest of the row is at most `negligible` times the diagonal. */
   scaleRows(A: LocalGraph, negligible: number): Record<'diagonal' | 'scales', Reals> {
     return this.#kernels.scaleRows(this.#execution, ...viewArguments(A), negligible);
+  }
+
+  /** Whether any stored entry joins two different components of the nodes. */
+  couplesComponents(A: LocalGraph): boolean {
+    return this.#kernels.couplesComponents(...viewArguments(A));
   }
 
   /** The Frobenius norms of the blocks, once rows and columns have been scaled. */

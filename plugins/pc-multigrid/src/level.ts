@@ -42,7 +42,7 @@ export class Level {
   /** Improves x, or with no guess overwrites it. */
   smooth(solver: KSP, b: Vec, x: Vec, fromGuess: boolean, transpose: boolean): void {
     if (!fromGuess || solver.takesGuess) return this.pc.innerSolve(solver, b, x, { fromGuess, transpose });
-    const step = (this.#vectors.step ??= x.duplicate());
+    const step = (this.#vectors.step ??= x.scratch());
     this.pc.innerSolve(solver, this.residual(b, x, transpose), step, { transpose });
     x.axpy(1, step);
   }
@@ -50,7 +50,7 @@ export class Level {
   /** In a vector that the next call overwrites. */
   residual(b: Vec, x: Vec, transpose: boolean): Vec {
     const { operator, residual } = this.grid;
-    const r = (this.#vectors.r ??= operator.createVec());
+    const r = (this.#vectors.r ??= b.scratch());
     if (transpose) {
       operator.multTranspose(x, r);
       r.aypx(-1, b);

@@ -71,6 +71,35 @@ describeOnRanks(import.meta.url, 'gamg', () => {
     });
   });
 
+  it('fills out its aggregates in three dimensions, and not in two', () => {
+    withContext({}, (context) => {
+      const ratioOf = (sizes) => {
+        const [fine, coarse] = sizesOf(gamg(diffusion(context, sizes, { comm: context.self }))).reverse();
+        return fine / coarse;
+      };
+      expect(ratioOf([15, 15, 15])).to.be.within(14, 27);
+      expect(ratioOf([40, 40])).to.be.within(5, 7);
+    });
+  });
+
+  it('keeps the components of a node together only if they meet', () => {
+    withContext({}, (context) => {
+      for (const [coupling, blockSize] of [
+        [0, 1],
+        [0.01, 2],
+      ]) {
+        const A = context.createMat({ rows: 600, blockSize: 2 });
+        for (const i of range(A.ownership.start, A.ownership.end)) {
+          for (const j of [i - 2, i, i + 2]) if (j >= 0 && j < 600) A.setValue(i, j, i === j ? 2.02 : -1);
+          if (coupling && i >= 598) A.setValue(i, i ^ 1, coupling);
+        }
+        const solved = gamg(A.assemble());
+        expect(levelsOf(solved.ksp)[0].rowLayout.blockSize).to.equal(blockSize);
+        expect(solved.iterations).to.be.at.most(10);
+      }
+    });
+  });
+
   it('gains from rigid-body modes, given either way', () => {
     withContext({}, (context) => {
       const { A, coordinates } = truss(context, 120, 6);

@@ -4,7 +4,7 @@ import { directSolver, Multigrid, SMOOTHING, type Hierarchy } from '../multigrid
 import { aggregate } from './aggregation.js';
 import { splitAndInterpolate } from './classical.js';
 import { axesOf, triangulate } from './geometric.js';
-import { constantModes, givenModes } from './modes.js';
+import { constantModes, givenModes, nodeSizeOf } from './modes.js';
 import { gamgOptions, type GamgSettings } from './options.js';
 import { Stage, type Traits } from './stage.js';
 import type { Transfer } from './transfer.js';
@@ -20,7 +20,7 @@ const SMOOTHED_FROM = 1 / 6;
  */
 function mendEmptyRows(coarse: Mat, P: Transfer, fineDiagonal: Vec): Mat {
   using additions = coarse.createVec();
-  using diagonal = coarse.getDiagonal(additions.duplicate());
+  using diagonal = coarse.getDiagonal(additions.scratch());
   P.multTranspose(fineDiagonal, additions);
   const [sizes, entries] = [additions.abs().array, diagonal.abs().array];
   for (let i = 0; i < sizes.length; i++)
@@ -41,7 +41,7 @@ function coarseMatrix({ A, nodes, rows, diagonal }: Stage, P: Transfer): Mat {
 function isPlainJacobi(pc: PC): boolean {
   const weights = pc.diagonal();
   if (!weights) return false;
-  using ones = pc.matrix.getDiagonal(weights.duplicate());
+  using ones = pc.matrix.getDiagonal(weights.scratch());
   return ones.pointwiseMult(ones, weights).shift(-1).norm('infinity') < 1e-12;
 }
 
@@ -71,11 +71,12 @@ class AlgebraicHierarchy implements Hierarchy {
     let axes: readonly Vec[] = coarsening === 'geo' ? axesOf(pc, coordinates) : [];
     const isConstant = !modes;
     for (let depth = 0; depth + 1 < settings.levels && A.rowCount > settings.coarseEqLimit; depth++) {
-      const { localSize, blockSize } = A.rowLayout;
-      using stage = new Stage(pc, A, coarsening === 'agg' ? blockSize : 1, depth, settings);
+      const nodeSize = modes?.height ?? (coarsening === 'agg' ? nodeSizeOf(A) : 1);
+      using stage = new Stage(pc, A, nodeSize, depth, settings);
       const isLast = depth + 2 === settings.levels;
       const coarser = {
-        agg: () => aggregate(stage, modes ?? constantModes(localSize, blockSize), isConstant, isLast),
+        agg: () =>
+          aggregate(stage, modes ?? constantModes(A.rowLayout.localSize, nodeSize), isConstant, isLast),
         classical: () => splitAndInterpolate(stage, isLast),
         geo: () => triangulate(stage, axes, isLast),
       }[coarsening]();

@@ -1,5 +1,6 @@
 import { ResolventError, Vec, type Mat } from '@resolvent/core';
-import { allocate, type Modes } from '@resolvent/native';
+import { allocate, CoarseningKernels, type Modes } from '@resolvent/native';
+import { localGraphs } from './neighbourhood.js';
 
 function interleaved(vectors: readonly Vec[], height: number): Modes {
   const width = vectors.length;
@@ -31,6 +32,14 @@ export function givenModes(A: Mat, coordinates: Vec | undefined): Modes | undefi
   const space = A.nearNullSpace;
   if (space?.dimension) return interleaved(space.basis(A.rowLayout), A.rowLayout.blockSize);
   return coordinates && rigidBodyModes(A, coordinates);
+}
+
+/** Collective. The unknowns that are to stay together. Components that never meet, as in a vector Laplacian, need not. */
+export function nodeSizeOf(A: Mat): number {
+  const { blockSize } = A.rowLayout;
+  if (blockSize === 1) return 1;
+  const [, rows] = localGraphs([A], blockSize);
+  return A.comm.any(new CoarseningKernels(A.context.execution).couplesComponents(rows)) ? blockSize : 1;
 }
 
 /** The constant in each component of a block. */

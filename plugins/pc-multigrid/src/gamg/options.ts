@@ -30,7 +30,7 @@ export const gamgOptions = declareOptions({
     default: 2,
     min: 0,
     aliases: ['pc_gamg_square_graph'],
-    help: 'The levels, from the finest, that aggregate on the square of the graph',
+    help: 'The levels, from the finest, whose aggregates are founded three edges apart, and filled out in 3-D',
   },
   symGraph: { type: 'boolean', default: false, help: 'Find the aggregates from A + A^T' },
   classicalType: {

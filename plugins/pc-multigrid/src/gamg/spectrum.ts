@@ -9,9 +9,9 @@ const SIGNED = { min: -1, max: 1 };
 /** The size of the skew part of S A S beside the whole, where S holds the scales. */
 export function asymmetryOf(A: Mat, scales: Vec): number {
   if (A.symmetric) return 0;
-  using x = scales.duplicate().fillRandom(1, SIGNED);
-  using y = x.duplicate();
-  using z = x.duplicate();
+  using x = scales.scratch().fillRandom(1, SIGNED);
+  using y = x.scratch();
+  using z = x.scratch();
   A.mult(x.pointwiseMult(x, scales), y);
   A.multTranspose(x, z);
   return z.pointwiseMult(z.axpy(-1, y), scales).norm() / (2 * y.pointwiseMult(y, scales).norm()) || 0;
@@ -42,8 +42,8 @@ export function eigenvaluesOf(
 ): Interval {
   if (settings.eigenvalues) return given(pc, settings.eigenvalues);
   // Dividing by the scales gives every part of the domain the same share of the energy, whatever its coefficients.
-  using b = scales.duplicate().fillRandom(2, SIGNED);
-  using x = b.duplicate();
+  using b = scales.scratch().fillRandom(2, SIGNED);
+  using x = b.scratch();
   b.pointwiseMult(b, x.copyFrom(scales).reciprocal());
   for (const type of isSymmetric ? ['cg', 'gmres'] : ['gmres']) {
     const defaults = { type, maxIt: 10, rtol: 1e-12, atol: 0, divtol: Infinity, pc: { type: 'jacobi' } };
