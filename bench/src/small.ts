@@ -41,7 +41,7 @@ f.forEach((file, size) => {
     },
   });
   // The code is compiled on the smallest matrix. Another storage scheme brings a little more.
-  for (const [, work] of ways.toReversed()) repeatFor(size === 0 ? warmUp : warmUp / 8, work);
+  for (const [, work] of ways.toReversed()) repeatFor(size === 0 ? warmUp : warmUp / 3, work);
   for (const [name, work] of ways) results[`${name}${size}`] = secondsEach(seconds, work);
 });
 
