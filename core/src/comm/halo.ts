@@ -1,6 +1,6 @@
 import { ResolventError } from '@resolvent/registry';
 import { LAST_USER_TAG, type Comm, type Request } from './comm.js';
-import type { Layout } from './layout.js';
+import type { Layout, Range } from './layout.js';
 
 /** How a value that arrives is combined with the one that is there. */
 export type CombineMode = 'insert' | 'add' | 'max' | 'min';
@@ -47,23 +47,49 @@ function unpack({ places, isRun }: Link, values: Float64Array, to: Float64Array,
   else for (let k = 0; k < places.length; k++) to[places[k]] = Math[mode](to[places[k]], values[k]);
 }
 
-/** The places in `indices` of those that each rank owns, by rising rank. */
-function ghostsByOwner(layout: Layout, indices: ArrayLike<number>): [owner: number, ghosts: Int32Array][] {
-  const owners = new Int32Array(indices.length);
-  const counts = new Int32Array(layout.comm.size);
-  for (let ghost = 0; ghost < owners.length; ghost++)
-    counts[(owners[ghost] = layout.ownerOf(indices[ghost]))]++;
-  const lists: Int32Array[] = [];
-  counts.forEach((count, owner) => count > 0 && (lists[owner] = new Int32Array(count)));
-  for (let ghost = owners.length - 1; ghost >= 0; ghost--)
-    lists[owners[ghost]][--counts[owners[ghost]]] = ghost;
-  return lists.flatMap((ghosts, owner): [number, Int32Array][] => [[owner, ghosts]]);
+/** The first place from `k` on whose index is not one of the range's. */
+function endOfRun(indices: ArrayLike<number>, k: number, { start, end }: Range): number {
+  while (k < indices.length && indices[k] >= start && indices[k] < end && Number.isInteger(indices[k])) k++;
+  return k;
 }
 
-function picked(values: ArrayLike<number>, places: Int32Array): Float64Array {
+function placesIn(runs: readonly Range[]): Float64Array {
+  const places = new Float64Array(runs.reduce((count, { start, end }) => count + end - start, 0));
+  let count = 0;
+  for (const { start, end } of runs) for (let place = start; place < end; place++) places[count++] = place;
+  return places;
+}
+
+/** The places in `indices` of those that each rank owns, by rising rank. They mostly come in long runs. */
+function ghostsByOwner(layout: Layout, indices: ArrayLike<number>): [owner: number, ghosts: Float64Array][] {
+  const runsByOwner = new Map<number, Range[]>();
+  for (let start = 0, end; start < indices.length; start = end) {
+    const owner = layout.ownerOf(indices[start]);
+    end = endOfRun(indices, start, layout.rangeOf(owner));
+    if (!runsByOwner.has(owner)) runsByOwner.set(owner, []);
+    runsByOwner.get(owner)?.push({ start, end });
+  }
+  return [...runsByOwner].sort(([a], [b]) => a - b).map(([owner, runs]) => [owner, placesIn(runs)]);
+}
+
+/** `places` ascend. */
+function picked(values: ArrayLike<number>, places: Float64Array): Float64Array {
+  if (values instanceof Float64Array && places[places.length - 1] - places[0] === places.length - 1)
+    return values.slice(places[0], places[0] + places.length);
   const chosen = new Float64Array(places.length);
   for (let k = 0; k < places.length; k++) chosen[k] = values[places[k]];
   return chosen;
+}
+
+/** `entries` count from `first`, and each stands for `width` places. */
+function linkTo(rank: number, entries: Float64Array, first: number, width: number): Link {
+  const places = new Int32Array(entries.length * width);
+  let isRun = places.length >= SHORTEST_RUN;
+  for (let k = 0; k < entries.length; k++) {
+    for (let part = 0; part < width; part++) places[k * width + part] = (entries[k] - first) * width + part;
+    isRun &&= entries[k] === entries[0] + k;
+  }
+  return { rank, places, buffer: new Float64Array(places.length), isRun };
 }
 
 /** A plan for moving values between the owners of entries and the ranks that keep copies of them: their ghosts. */
@@ -96,17 +122,10 @@ export class Halo {
       new Map(wanted.map(([owner, ghosts]) => [owner, picked(indices, ghosts)])),
     );
 
-    const link = (rank: number, entries: ArrayLike<number>, first: number): Link => {
-      const places = new Int32Array(entries.length * width);
-      for (let k = 0; k < places.length; k++)
-        places[k] = (entries[Math.floor(k / width)] - first) * width + (k % width);
-      const isRun = places.length >= SHORTEST_RUN && places.every((place, k) => place === places[0] + k);
-      return { rank, places, buffer: new Float64Array(places.length), isRun };
-    };
     this.#ghostLinks = wanted.map(([rank, ghosts]) =>
-      link(rank, placement ? picked(placement.places, ghosts) : ghosts, 0),
+      linkTo(rank, placement ? picked(placement.places, ghosts) : ghosts, 0, width),
     );
-    this.#ownedLinks = [...asked].map(([rank, entries]) => link(rank, entries, layout.start));
+    this.#ownedLinks = [...asked].map(([rank, entries]) => linkTo(rank, entries, layout.start, width));
   }
 
   /** Collective. Starts to bring the owners' values to the ghosts. `owned` may change once this returns. */

@@ -92,6 +92,19 @@ void receive(Comm comm, int32_t source, int32_t tag, double seconds, Result resu
   result.number("tag", arrival->envelope.tag);
 }
 
+// Waits until a message with this tag could be received, or the operation finished, or the time is up.
+void awaitMessageOr(Comm comm, int32_t tag, double handle, double seconds) {
+  requireTag(tag);
+  const Operation& operation = operationOf(handle);
+  keepTrying(seconds, [&] {
+    int hasArrived = 0, hasEnded = 0;
+    check(MPI_Iprobe(MPI_ANY_SOURCE, tag, comm->comm, &hasArrived, MPI_STATUS_IGNORE));
+    return hasArrived ||
+           MPI_Request_get_status(operation.request, &hasEnded, MPI_STATUS_IGNORE) != MPI_SUCCESS || hasEnded;
+  });
+}
+
+RESOLVENT_KERNEL(awaitMessageOr);
 RESOLVENT_KERNEL(beginSend);
 RESOLVENT_KERNEL(beginReceive);
 RESOLVENT_KERNEL(receive);

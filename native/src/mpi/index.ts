@@ -64,6 +64,8 @@ export interface MpiBinding {
     tag: number,
     seconds: number,
   ): { values: MpiMessage; source: number; tag: number } | undefined;
+  /** Waits until a message with this tag could be received, or the operation finished, or the time is up. */
+  awaitMessageOr(comm: number, tag: number, operation: number, seconds: number): void;
 
   beginBarrier(comm: number): number;
   beginBroadcast(comm: number, type: number, values: MpiMessage, root: number): number;

@@ -34,7 +34,7 @@ class Operation implements Request {
 
   constructor(
     private readonly channel: Channel,
-    private readonly handle: number,
+    readonly handle: number,
     private readonly awaited: Awaited,
     private readonly into?: Message,
   ) {}
@@ -129,6 +129,17 @@ export class Channel {
       if (message) return message;
       this.host.watch?.(this, { peer });
     }
+  }
+
+  /** Waits for a request of this channel's, and returns the messages with a tag that it has received meanwhile. */
+  receiveUntil(request: Request, tag: number): Received<Message>[] {
+    const arrived: Received<Message>[] = [];
+    while (!request.test()) {
+      this.host.mpi.awaitMessageOr(this.#for(tag), tag, (request as Operation).handle, WATCH_INTERVAL);
+      const message = this.poll(tag);
+      if (message) arrived.push(message);
+    }
+    return arrived;
   }
 
   /** The request for a collective that has just been begun on `handle`. */

@@ -195,18 +195,18 @@ export class MpiComm extends Comm {
     } catch {
       verdict[0] = 1;
     }
-    let sends = verdict[0] ? [] : [...outgoing].map(([rank, values]) => this.#send(values, rank, tag, true));
-    const arrived: [number, Array][] = [];
-    let consensus: Request | undefined;
-    while (!consensus?.test()) {
-      const message = this.#channel.poll(tag);
-      if (message) arrived.push([message.source, message.values as Array]);
-      sends = sends.filter((send) => !send.test());
-      if (sends.length === 0) consensus ??= this.beginAllreduce(verdict, 'max');
-    }
+    const sends = verdict[0]
+      ? []
+      : [...outgoing].map(([rank, values]) => this.#send(values, rank, tag, true));
+    const arrived = [
+      ...sends.flatMap((send) => this.#channel.receiveUntil(send, tag)),
+      ...this.#channel.receiveUntil(this.beginAllreduce(verdict, 'max'), tag),
+    ];
     if (verdict[0]) this.agree(check);
     if (verdict[1] !== -verdict[2]) throw mixedClasses();
-    return new Map(arrived.sort(([a], [b]) => a - b));
+    return new Map(
+      arrived.sort((a, b) => a.source - b.source).map(({ source, values }) => [source, values as Array]),
+    );
   }
 
   split(color: number, key?: number): Comm;
