@@ -242,7 +242,7 @@ export class Vec extends VecStrides {
     return beginAdding(first.comm, terms.map(shareOf));
   }
 
-  protected spawn(family: VecFamily, storage?: Float64Array): Vec {
+  protected spawn(family: VecFamily, storage?: Float64Array | 'scratch'): Vec {
     return new Vec(this.context, {}, family, storage);
   }
 
