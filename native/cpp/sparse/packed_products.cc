@@ -10,36 +10,17 @@ void checkVectors(In<double> x, size_t xLength, In<double> y, size_t yLength) {
   require(!overlap(x, y), "x and y must not overlap");
 }
 
-// Vector updates and the first sweep of a preconditioner run forwards. So a product that runs backwards
-// starts on what the one has left in cache, and leaves there what the other starts on. Indexed schemes lose
-// more by the jumps than they gain.
-template <class Matrix>
-constexpr Order kOrderOf = std::is_same_v<Matrix, Diagonals> ? Order::kBackwards : Order::kForwards;
-
-// Calls body(lanes, begin, end) on each block of rows.
-template <class Matrix, class Body>
-void forRows(Execution execution, const Matrix& matrix, const Body& body) {
-  const size_t rows = matrix.shape.rowCount, block = rowsAtOnce(matrix);
-  if constexpr (kOrderOf<Matrix> == Order::kForwards) {
-    forBlocks(execution, matrix.shape, rows, block, body);
-  } else {
-    sumBlocks<Order::kBackwards>(threadsForProduct(execution, matrix.shape), rows, block, {},
-                                 [&](size_t begin, size_t end, double*) {
-                                   vectorized(execution, [&](auto lanes) { body(lanes, begin, end); });
-                                 });
-  }
-}
-
 template <class Emit>
 void multiply(Execution execution, Out<uint8_t> index, In<double> values, In<double> x, In<double> y,
               bool skipBlanks, const Emit& emit) {
   withScheme(index, [&]<class Matrix>(const Matrix& matrix) {
     checkVectors(x, matrix.shape.columnCount, y, matrix.shape.rowCount);
     matrix.prepareProducts(values.data());
-    forRows(execution, matrix, [&](auto lanes, size_t begin, size_t end) {
-      if (skipBlanks && matrix.isBlank(begin)) return;
-      matrix.template multiply<lanes>(values.data(), x.data(), begin, end, emit);
-    });
+    forBlocks(execution, matrix.shape, y.size(), rowsAtOnce(matrix),
+              [&](auto lanes, size_t begin, size_t end) {
+                if (skipBlanks && matrix.isBlank(begin)) return;
+                matrix.template multiply<lanes>(values.data(), x.data(), begin, end, emit);
+              });
   });
 }
 
@@ -94,7 +75,7 @@ double multiplyBlockAndDot(const Matrix& matrix, const double* values, In<double
 
 double packedMultDot(Execution execution, Out<uint8_t> index, In<double> values, In<double> x,
                      Out<double> y) {
-  return withScheme(index, [&]<class Matrix>(const Matrix& matrix) {
+  return withScheme(index, [&](const auto& matrix) {
     require(matrix.shape.rowCount == matrix.shape.columnCount, "the matrix must be square");
     checkVectors(x, matrix.shape.columnCount, y, matrix.shape.rowCount);
     matrix.prepareProducts(values.data());
@@ -105,8 +86,7 @@ double packedMultDot(Execution execution, Out<uint8_t> index, In<double> values,
         *partial = multiplyBlockAndDot<lanes>(matrix, values.data(), x, y, begin, end);
       });
     };
-    sumBlocks<kOrderOf<Matrix>>(threadsForProduct(execution, matrix.shape), y.size(), rowsAtOnce(matrix),
-                                {&dot, 1}, block);
+    sumBlocks(threadsForProduct(execution, matrix.shape), y.size(), rowsAtOnce(matrix), {&dot, 1}, block);
     return dot;
   });
 }
