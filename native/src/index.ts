@@ -5,6 +5,7 @@ export { availableVectorWidths, encodeExecution, type Execution, type VectorWidt
 export { allocate, discard } from './memory.js';
 export { entrywiseKernels } from './vector/entrywise.js';
 export * from './vector/index.js';
+export * from './vector/places.js';
 export { PackedMatrix, type PackedFormat } from './sparse/packed.js';
 export * from './sparse/block-patterns.js';
 export * from './sparse/column-major.js';

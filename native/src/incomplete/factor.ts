@@ -96,4 +96,3 @@ export const incompleteKernels = {
     ...addon<Kernels>().renumberMatrix(...csrArguments(matrix), rowOrder, columnOrder),
   }),
 };
-export * from '../vector/places.js';
