@@ -1,6 +1,6 @@
 // What the one-call forms have in common.
 import {
-  ResolventError,
+  invalid,
   showValue,
   type Context,
   type ContextSettings,
@@ -12,10 +12,6 @@ import { initialize } from './initialize.js';
 export interface OneCallSettings extends Pick<ContextSettings, 'plugins' | 'threads' | 'output'> {
   /** An option string, which overrides the settings beside it. */
   readonly options?: string;
-}
-
-export function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
 }
 
 export const isList = (value: unknown): value is ArrayLike<number> =>

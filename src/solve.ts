@@ -1,4 +1,5 @@
 import {
+  invalid,
   ResolventError,
   widthOf,
   type Context,
@@ -8,7 +9,7 @@ import {
   type Scalar,
   type Triplets,
 } from '@resolvent/core';
-import { inOwnContext, invalid, isList, type OneCallSettings } from './one-call.js';
+import { inOwnContext, isList, type OneCallSettings } from './one-call.js';
 
 export interface Solution extends KSPResult {
   readonly x: Float64Array;

@@ -52,6 +52,14 @@ export function invalid(message: string): never {
   throw new ResolventError('INVALID_ARGUMENT', message);
 }
 
+export function invalidOption(message: string): never {
+  throw new ResolventError('INVALID_OPTION', message);
+}
+
+export function unsupported(message: string): never {
+  throw new ResolventError('UNSUPPORTED', message);
+}
+
 export function assertCallback(callback: unknown, name: string, isRequired = false): void {
   if (typeof callback !== 'function' && (isRequired || callback !== undefined))
     invalid(`"${name}" must be a function, not ${showValue(callback)}.`);

@@ -69,7 +69,8 @@ export {
   type WatchedStep,
 } from './context/watchers.js';
 
-export { assertNumbers } from './checks.js';
+export { assertNumbers, invalid, invalidOption, unsupported } from './checks.js';
+export { consecutive, joined, pointersOf } from './lists.js';
 export { describeSettings, type Description, formatDescription } from './description.js';
 export { counted, formatExponential, formatGeneral, formatReal, formatTable } from './format.js';
 export { Stash, type InsertMode } from './insertion.js';

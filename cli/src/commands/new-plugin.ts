@@ -3,17 +3,13 @@ import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { initialize, ResolventError } from 'resolvent';
-import { messageOf } from 'resolvent/unstable';
+import { invalid, messageOf } from 'resolvent/unstable';
 import { commandOf, filesOf, TOOLS, type NewPlugin } from '../scaffold/files.js';
 import { STARTERS } from '../scaffold/starters.js';
 import type { Command } from './command.js';
 
 const KINDS = Object.keys(STARTERS).join('|');
 const SYNOPSIS = `resolvent new-plugin NAME --kind ${KINDS} [--native]`;
-
-function refuse(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
 
 function parse(args: string[]): { name: string; kind: string; isNative: boolean } {
   let parsed;
@@ -24,11 +20,11 @@ function parse(args: string[]): { name: string; kind: string; isNative: boolean 
       options: { kind: { type: 'string' }, native: { type: 'boolean' } },
     });
   } catch (error) {
-    refuse(`${messageOf(error).split('. ')[0]}. Usage: ${SYNOPSIS}`);
+    invalid(`${messageOf(error).split('. ')[0]}. Usage: ${SYNOPSIS}`);
   }
   const { kind = '', native = false } = parsed.values;
-  if (parsed.positionals.length !== 1) refuse(`Give one name. Usage: ${SYNOPSIS}`);
-  if (!Object.hasOwn(STARTERS, kind)) refuse(`--kind must be one of ${KINDS}${kind && `, not "${kind}"`}.`);
+  if (parsed.positionals.length !== 1) invalid(`Give one name. Usage: ${SYNOPSIS}`);
+  if (!Object.hasOwn(STARTERS, kind)) invalid(`--kind must be one of ${KINDS}${kind && `, not "${kind}"`}.`);
   return { name: parsed.positionals[0], kind, isNative: native };
 }
 
@@ -45,7 +41,7 @@ function planOf(args: string[]): NewPlugin {
     .replace(/^resolvent-(plugin-)?/, '')
     .replace(/[.-]/g, '_');
   if (!/^(@[a-z0-9][a-z0-9._-]*\/)?[a-z][a-z0-9._-]{0,99}$/.test(packageName) || !/^[a-z]/.test(type))
-    refuse(
+    invalid(
       `"${packageName}" cannot name a plugin: begin with a letter, and use lower-case letters, digits and dashes.`,
     );
   if (
@@ -53,14 +49,14 @@ function planOf(args: string[]): NewPlugin {
     ['resolvent', ...TOOLS].includes(packageName) ||
     packageName.startsWith('@resolvent/')
   )
-    refuse(
+    invalid(
       `"${packageName}" is a name of Node's, of Resolvent's or of a tool that the plugin needs. Choose another.`,
     );
   using context = initialize({ options: '-skip_project_plugins', env: {}, comm: 'self' });
   if (context.registry.find(context.registry.kind(kind), type))
-    refuse(`Resolvent has a ${STARTERS[kind].label} type "${type}" already. Choose another name.`);
+    invalid(`Resolvent has a ${STARTERS[kind].label} type "${type}" already. Choose another name.`);
   if (existsSync(folder) && !(statSync(folder).isDirectory() && readdirSync(folder).length === 0))
-    refuse(`${folder} exists, and is not an empty folder. Nothing was written.`);
+    invalid(`${folder} exists, and is not an empty folder. Nothing was written.`);
   return { folder: realPathOf(folder), package: packageName, kind, type, isNative };
 }
 

@@ -6,6 +6,7 @@ import { Layout } from '../comm/layout.js';
 import type { Context } from '../context/context.js';
 import { assertInsertMode, type InsertMode } from '../insertion.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
+import { consecutive } from '../lists.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
 import { Vec } from '../vec/vec.js';
 import type { DMMethod, dmOptions } from './kind.js';
@@ -54,7 +55,7 @@ export abstract class DMBase extends ResolventObject {
     const { layout, ghostedSize, localToGlobalMap } = this.method;
     return (this.#map ??=
       ghostedSize === undefined && !localToGlobalMap
-        ? new LocalToGlobalMap(new Float64Array(layout.localSize).map((_, k) => layout.start + k))
+        ? new LocalToGlobalMap(consecutive(Float64Array, layout.localSize, layout.start))
         : this.capability('localToGlobalMap')());
   }
 

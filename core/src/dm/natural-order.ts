@@ -2,6 +2,7 @@ import { Layout } from '../comm/layout.js';
 import type { Context } from '../context/context.js';
 import type { AO } from '../is/ao.js';
 import { Halo } from '../comm/halo.js';
+import { consecutive } from '../lists.js';
 import type { Mat } from '../mat/mat.js';
 import { Vec } from '../vec/vec.js';
 
@@ -24,13 +25,13 @@ export class NaturalOrder {
   /** The natural index of each of this rank's unknowns. Not collective. */
   indices(): Float64Array {
     const { localSize, start } = this.layout;
-    return this.listIndices?.() ?? new Float64Array(localSize).map((_, k) => start + k);
+    return this.listIndices?.() ?? consecutive(Float64Array, localSize, start);
   }
 
   /** The global index of each of this rank's entries of a vector in natural order. */
   inverse(): Float64Array {
     const { localSize, start } = this.layout;
-    const inverse = new Float64Array(localSize).map((_, k) => start + k);
+    const inverse = consecutive(Float64Array, localSize, start);
     if (this.permutes) this.#plan().beginReverse(inverse, inverse, 'insert').wait();
     return inverse;
   }

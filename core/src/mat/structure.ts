@@ -4,6 +4,7 @@ import { assertReal } from '../complex/scalar.js';
 import { IS, type IndexList } from '../is/is.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
 import type { KSP } from '../ksp/ksp.js';
+import { consecutive } from '../lists.js';
 import type { PC } from '../pc/pc.js';
 import { Vec } from '../vec/vec.js';
 import { MatDerived } from './derived.js';
@@ -76,10 +77,7 @@ function mapOfPart(
 }
 
 const identityOn = ({ size, blockSize }: Layout): LocalToGlobalMap =>
-  new LocalToGlobalMap(
-    new Float64Array(size / blockSize).map((_, k) => k),
-    blockSize,
-  );
+  new LocalToGlobalMap(consecutive(Float64Array, size / blockSize), blockSize);
 
 /** What some matrices have by their make-up: blocks, an inverse, secant updates; and ways to adapt any. */
 export abstract class MatStructure extends MatDerived {

@@ -5,6 +5,7 @@ import { Layout } from '../comm/layout.js';
 import { assertReal, checkedScalar, widthOf, type Scalar } from '../complex/scalar.js';
 import { Stash } from '../insertion.js';
 import { indicesOf, type IndexList } from '../is/is.js';
+import { consecutive } from '../lists.js';
 import { VecBase } from '../vec/base.js';
 import type { Vec } from '../vec/vec.js';
 
@@ -38,7 +39,7 @@ function layoutOf(shape: Vec | Layout, what: string): Layout {
 
 function endOf(layout: Layout, list: IndexList | undefined, what: string): End {
   if (list === undefined)
-    return { layout, indices: new Float64Array(layout.localSize).map((_, k) => layout.start + k) };
+    return { layout, indices: consecutive(Float64Array, layout.localSize, layout.start) };
   const indices = indicesOf(list, what);
   const name = `${what}: index`;
   for (let k = 0; k < indices.length; k++) layout.assertContains(indices[k], name);
@@ -137,7 +138,7 @@ export class Scatter {
   static #toCopies(x: Vec, keepsCopy: (rank: number) => boolean): Scatter {
     layoutOf(x, 'x');
     const to = Layout.create(x.context.self, keepsCopy(x.comm.rank) ? x.size : 0);
-    return new Scatter({ from: x, fromIndices: new Float64Array(to.size).map((_, k) => k), to });
+    return new Scatter({ from: x, fromIndices: consecutive(Float64Array, to.size), to });
   }
 
   #begin(x: Vec, xLayout: Layout, y: Vec, yLayout: Layout, xOwns: boolean, mode: CombineMode): Request {

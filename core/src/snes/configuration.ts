@@ -1,4 +1,5 @@
 import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
+import { unsupported } from '../checks.js';
 import { layerOfPart, monitorsInForce, withLayer } from '../configuration.js';
 import type { ResolventObject } from '../object.js';
 import { snesKind, type SNESType } from './kind.js';
@@ -39,10 +40,6 @@ export function withSettings(layers: Layers, settings: SettingsLayer): Layers {
 
 export function layersOf(settings: readonly SettingsLayer[]): Layers {
   return settings.reduce<Layers>(withSettings, NO_LAYERS);
-}
-
-function unsupported(message: string): never {
-  throw new ResolventError('UNSUPPORTED', message);
 }
 
 function preconditioningOf({

@@ -1,4 +1,5 @@
 import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
+import { invalidOption } from '../checks.js';
 import { layerOfPart, monitorsInForce, withLayer } from '../configuration.js';
 import { trajectoryKind, type trajectoryOptions, type TrajectoryType } from './adjoint/trajectory.js';
 import { controllerKind, type controllerOptions, type ControllerType } from './controller.js';
@@ -22,10 +23,6 @@ export interface Configuration extends Selection<TSType, typeof tsOptions> {
   readonly trajectory: Selection<TrajectoryType, typeof trajectoryOptions> | undefined;
   /** Whether G is taken explicitly. */
   readonly isImex: boolean;
-}
-
-function invalidOption(message: string): never {
-  throw new ResolventError('INVALID_OPTION', message);
 }
 
 export function withSettings(layers: Layers, { adapt, snes, trajectory, ...own }: SettingsLayer): Layers {

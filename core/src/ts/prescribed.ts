@@ -1,4 +1,5 @@
 import type { DM } from '../dm/dm.js';
+import { consecutive } from '../lists.js';
 
 /** Differences in time span this share of the step, which resolves whatever the step does. */
 const SHARE_OF_STEP = 1e-3;
@@ -11,7 +12,7 @@ export class PrescribedValues {
 
   constructor(private readonly dm: DM) {
     const { blockIndices, blockSize, size } = dm.localToGlobalMap;
-    const all = new Int32Array(size).map((_, entry) => entry);
+    const all = consecutive(Int32Array, size);
     this.#entries = all.filter((entry) => blockIndices[Math.floor(entry / blockSize)] < 0);
     this.#samples = Array.from({ length: 2 }, () => new Float64Array(size));
   }

@@ -1,4 +1,4 @@
-import { assertKeys, assertNumbers, ResolventError, showValue } from '@resolvent/core';
+import { assertKeys, assertNumbers, invalid, showValue } from '@resolvent/core';
 import { Cell } from './cell.js';
 import { positive } from './checks.js';
 import { Kinetics } from './kinetics.js';
@@ -13,10 +13,6 @@ export type ReactorSettings = (
   /** Holds the temperature. By default no heat is exchanged. */
   readonly isothermal?: boolean;
 };
-
-function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
 
 function normalized(amounts: Float64Array): Float64Array {
   const total = amounts.reduce((sum, amount) => sum + amount, 0);

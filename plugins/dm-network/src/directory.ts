@@ -1,17 +1,10 @@
-import type { Comm, Layout } from '@resolvent/core';
+import { pointersOf, type Comm, type Layout } from '@resolvent/core';
 import { allocate } from '@resolvent/native';
 
 /** A list of numbers for each of several things: list k runs from `starts[k]` to `starts[k + 1]`. */
 export interface Lists {
   readonly starts: Int32Array;
   readonly values: Float64Array;
-}
-
-/** The sums of all before each, and then the total. */
-export function startsOf(lengths: ArrayLike<number>): Int32Array {
-  const starts = new Int32Array(lengths.length + 1);
-  for (let k = 0; k < lengths.length; k++) starts[k + 1] = starts[k] + lengths[k];
-  return starts;
 }
 
 /** Entry `part` of each record. */
@@ -67,7 +60,7 @@ export class Directory implements Lists {
     };
     const lengths = new Int32Array(localSize);
     eachOwn((id) => (lengths[id - start] += width));
-    const next = (this.starts = startsOf(lengths)).slice();
+    const next = (this.starts = pointersOf(lengths)).slice();
     const values = (this.values = allocate(Float64Array, next[localSize]));
     eachOwn((id, record, first = 0) => {
       for (let k = 0; k < width; k++) values[next[id - start]++] = record[first + k];

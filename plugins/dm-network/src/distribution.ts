@@ -1,5 +1,5 @@
 // Which points each rank gets. The vertices are partitioned, and an edge goes with the vertex that it starts at.
-import { Halo, Layout, LocalToGlobalMap, type Partitioner } from '@resolvent/core';
+import { consecutive, Halo, Layout, LocalToGlobalMap, type Partitioner } from '@resolvent/core';
 import { allocate } from '@resolvent/native';
 import { LINK, type Catalogue } from './catalogue.js';
 import { columnOf, Directory } from './directory.js';
@@ -89,9 +89,7 @@ function edgesAt({ links }: Catalogue, vertices: Float64Array, withIncoming: boo
 export function distribute(catalogue: Catalogue, partitioner: Partitioner, overlap: number): Territory {
   const { comm, layouts } = catalogue;
   const owned =
-    comm.size > 1
-      ? ownedVertices(catalogue, partitioner)
-      : new Float64Array(layouts.vertices.size).map((_, id) => id);
+    comm.size > 1 ? ownedVertices(catalogue, partitioner) : consecutive(Float64Array, layouts.vertices.size);
   const levels = [edgesAt(catalogue, owned, overlap > 0 && comm.size > 1)];
   const ownedCount = levels[0].outgoingCount;
   let vertices = owned;

@@ -1,5 +1,5 @@
 // The user's description of a network, checked on each rank that gives one.
-import { assertKeys, assertNumbers, indicesOf, ResolventError, showValue, type Comm } from '@resolvent/core';
+import { assertKeys, assertNumbers, indicesOf, invalid, showValue, type Comm } from '@resolvent/core';
 import type { ComponentSettings, SubnetworkSettings } from './face.js';
 
 export interface NetworkSettings extends Partial<SubnetworkSettings> {
@@ -40,10 +40,6 @@ export interface Input {
   /** For each subnetwork, the two ends of each of this rank's edges. */
   readonly ends: readonly Float64Array[];
   readonly items: readonly Items[];
-}
-
-export function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
 }
 
 /** The place of a name among those of the subnetworks or the components. */

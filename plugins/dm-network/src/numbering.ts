@@ -1,5 +1,5 @@
-import { ResolventError, type Comm } from '@resolvent/core';
-import { invalid, type Input } from './input.js';
+import { invalid, ResolventError, type Comm } from '@resolvent/core';
+import { type Input } from './input.js';
 
 /** How many of the sorted values are at most `value`. */
 function countUpTo(sorted: ArrayLike<number>, value: number): number {

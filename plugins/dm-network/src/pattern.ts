@@ -1,6 +1,6 @@
-import type { Layout, RowArrays } from '@resolvent/core';
+import { pointersOf, type Layout, type RowArrays } from '@resolvent/core';
 import { allocate } from '@resolvent/native';
-import { Directory, startsOf } from './directory.js';
+import { Directory } from './directory.js';
 import type { NetworkEntities, NetworkFace } from './face.js';
 
 /** Moves the distinct values of a sorted list to its front, and returns their count. */
@@ -53,7 +53,7 @@ export function patternOf(layout: Layout, { vertices, edges }: NetworkFace): Omi
   };
   const lengths = new Int32Array(layout.localSize);
   eachPoint((first, count, row) => lengths.fill(row.length, first, first + count));
-  const rowPointers = startsOf(lengths);
+  const rowPointers = pointersOf(lengths);
   const columns = allocate(
     Float64Array,
     lengths.reduce((sum, length) => sum + length, 0),

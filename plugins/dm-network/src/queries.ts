@@ -1,6 +1,5 @@
-import { LocalToGlobalMap } from '@resolvent/core';
+import { consecutive, LocalToGlobalMap, pointersOf } from '@resolvent/core';
 import type { Catalogue, Side } from './catalogue.js';
-import { startsOf } from './directory.js';
 import type { Territory } from './distribution.js';
 import type { NetworkComponent, NetworkFace, NetworkPoints, SubnetworkPoints } from './face.js';
 import { placeOf } from './input.js';
@@ -19,7 +18,7 @@ function incidence(
     });
   const degrees = new Int32Array(vertexCount);
   eachEnd((vertex) => degrees[vertex]++);
-  const starts = startsOf(degrees);
+  const starts = pointersOf(degrees);
   const [next, edges] = [starts.slice(), new Int32Array(starts[vertexCount])];
   eachEnd((vertex, edge) => (edges[next[vertex]++] = edge));
   return (vertex) => {
@@ -48,7 +47,7 @@ export function faceOf(
   const within = (subnetwork: number, side: Side): SubnetworkPoints => {
     const numbers = points[side].ids.map((id) => numberings[side].numberIn(subnetwork, id));
     return {
-      points: new Int32Array(numbers.length).map((_, point) => point).filter((point) => numbers[point] >= 0),
+      points: consecutive(Int32Array, numbers.length).filter((point) => numbers[point] >= 0),
       ids: numbers.filter((number) => number >= 0),
     };
   };

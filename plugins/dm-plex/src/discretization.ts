@@ -1,4 +1,4 @@
-import { assertDM, showValue, type DM } from '@resolvent/core';
+import { assertDM, invalid, showValue, type DM } from '@resolvent/core';
 import type { MeshFace } from './face.js';
 import { Closures } from './fields/closures.js';
 import { isOnCells, type Field } from './fields/field.js';
@@ -6,7 +6,6 @@ import { ADJACENCIES, type Adjacency } from './fields/pattern.js';
 import { Section } from './fields/section.js';
 import type { Mesh } from './mesh/mesh.js';
 import { viewOf } from './mesh/view.js';
-import { invalid } from './support.js';
 
 const INSIDE = Symbol('the inside of a plex');
 

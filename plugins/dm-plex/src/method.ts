@@ -1,7 +1,9 @@
 import {
   assertKeys,
+  invalid,
   LocalToGlobalMap,
   showValue,
+  unsupported,
   Vec,
   widthOf,
   type DM,
@@ -21,7 +23,7 @@ import { summaryOf } from './mesh/summary.js';
 import { createCoordinates } from './mesh/view.js';
 import type { Migration } from './parallel/migration.js';
 import { distribute, partitionCells, permute } from './parallel/moves.js';
-import { checkedCount, entryOf, invalid, listOf, unsupported } from './support.js';
+import { checkedCount, entryOf, listOf } from './support.js';
 
 const HIGHEST_QUADRATURE_DEGREE = 40;
 

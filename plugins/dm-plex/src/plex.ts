@@ -1,6 +1,7 @@
 import {
   declareOptions,
   defineDM,
+  invalid,
   objectOption,
   type DM,
   type PartitionerSettings,
@@ -16,7 +17,6 @@ import { assertRoomToRefine, Refinement } from './mesh/refinement.js';
 import { plexMethod } from './method.js';
 import type { Migration } from './parallel/migration.js';
 import { distribute, partitionCells, permute } from './parallel/moves.js';
-import { invalid } from './support.js';
 
 const options = declareOptions({
   file: {

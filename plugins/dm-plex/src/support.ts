@@ -1,13 +1,5 @@
-import { ResolventError, showValue, type Range } from '@resolvent/core';
+import { invalid, showValue, type Range } from '@resolvent/core';
 import { allocate, type Relation } from '@resolvent/native';
-
-export function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
-
-export function unsupported(message: string): never {
-  throw new ResolventError('UNSUPPORTED', message);
-}
 
 export const sizeOf = ({ start, end }: Range): number => end - start;
 

@@ -1,5 +1,5 @@
-import { objectOption, type Mat } from '@resolvent/core';
-import { defineMethod, invalidOption, type Setter } from './kind.js';
+import { invalidOption, objectOption, type Mat } from '@resolvent/core';
+import { defineMethod, type Setter } from './kind.js';
 import {
   amgArguments,
   amgOptions,

@@ -1,5 +1,5 @@
-import { declareOptions, Mat, objectOption, type Settings, type Vec } from '@resolvent/core';
-import { among, count, defineMethod, invalidOption, MOST, off, type Setter } from './kind.js';
+import { declareOptions, invalidOption, Mat, objectOption, type Settings, type Vec } from '@resolvent/core';
+import { among, count, defineMethod, MOST, off, type Setter } from './kind.js';
 import {
   amgArguments,
   amgOptions,

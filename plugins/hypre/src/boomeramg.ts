@@ -1,4 +1,4 @@
-import type { Mat, Settings, Vec } from '@resolvent/core';
+import { invalidOption, type Mat, type Settings, type Vec } from '@resolvent/core';
 import {
   boomeramgOptions,
   COARSE_SOLVERS,
@@ -9,7 +9,7 @@ import {
   RELAXATIONS,
   SMOOTHERS,
 } from './boomeramg-options.js';
-import { among, defineMethod, invalidOption, SYMMETRIES, type Setter } from './kind.js';
+import { among, defineMethod, SYMMETRIES, type Setter } from './kind.js';
 
 type Chosen = Settings<typeof boomeramgOptions>;
 type Flag = (name: string) => string;

@@ -2,6 +2,7 @@ import {
   codeOf,
   definePC,
   describeSettings,
+  invalidOption,
   messageOf,
   objectOption,
   ResolventError,
@@ -18,7 +19,7 @@ import type { ads } from './ads.js';
 import type { ams } from './ams.js';
 import type { boomeramg } from './boomeramg.js';
 import type { euclid, parasails, pilut } from './incomplete.js';
-import { hypreKind, invalidOption, type HypreType } from './kind.js';
+import { hypreKind, type HypreType } from './kind.js';
 import { assertPivots, nudged } from './pivots.js';
 import { Solver } from './solver.js';
 

@@ -1,5 +1,6 @@
 // hypre's preconditioners of one level.
-import { choiceOf, count, defineMethod, fraction, invalidOption, MOST, off, SYMMETRIES } from './kind.js';
+import { invalidOption } from '@resolvent/core';
+import { choiceOf, count, defineMethod, fraction, MOST, off, SYMMETRIES } from './kind.js';
 
 export const euclid = defineMethod({
   name: 'euclid',

@@ -1,5 +1,5 @@
 import {
-  ResolventError,
+  invalidOption,
   type Kind,
   type Mat,
   type OptionDeclarations,
@@ -58,10 +58,6 @@ export function defineMethod<const Options extends OptionDeclarations>(
   type: Omit<HypreType<Options>, 'kind'>,
 ): HypreType<Options> {
   return { kind: 'pc_hypre', ...type };
-}
-
-export function invalidOption(message: string): never {
-  throw new ResolventError('INVALID_OPTION', message);
 }
 
 /** hypre does not check the numbers that stand for its algorithms. */

@@ -1,5 +1,6 @@
 // What AMS and ADS share: the checks of their operators between spaces, and their options.
 import {
+  invalidOption,
   Mat,
   objectOption,
   ResolventError,
@@ -9,15 +10,7 @@ import {
   type Settings,
 } from '@resolvent/core';
 import { COARSENINGS, INTERPOLATIONS, RELAXATIONS } from './boomeramg-options.js';
-import {
-  among,
-  count,
-  fraction,
-  invalidOption,
-  iterationOptions,
-  type Entries,
-  type Setter,
-} from './kind.js';
+import { among, count, fraction, iterationOptions, type Entries, type Setter } from './kind.js';
 
 /** The unknowns of one kind, such as edges, and how the ranks share them. */
 export interface Space {

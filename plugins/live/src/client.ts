@@ -89,7 +89,8 @@ export const HTML = `<!doctype html>
 `;
 
 export const STYLE = `
-nav { position: sticky; top: 0; z-index: 1; display: flex; gap: 16px; align-items: center; min-height: 48px; padding: 0 max(16px, 50% - 545px); color: white; background: #1f2937; }
+nav { position: sticky; top: 0; z-index: 1; display: flex; gap: 16px; align-items: center; min-height: 48px;
+  padding: 0 max(16px, 50% - 545px); color: white; background: #1f2937; }
 output { flex: 1; color: #d1d5db; }
 button { padding: 5px 16px; color: white; background: #dc2626; border: 0; border-radius: 6px; font: inherit; font-weight: 600; cursor: pointer; }
 button:disabled { background: #6b7280; cursor: default; }

@@ -1,4 +1,4 @@
-import { Halo } from '@resolvent/core';
+import { consecutive, Halo } from '@resolvent/core';
 import { failureOf } from './failures.js';
 import type { Instance } from './instance.js';
 import type { MumpsSettings } from './options.js';
@@ -49,7 +49,7 @@ export class Solves {
   #solveOnRoot(b: Float64Array, x: Float64Array, count: number): void {
     const { comm, matrix } = this.instance.pc;
     const { halo, length } = (this.#routes[0] ??= this.#routeTo(
-      new Int32Array(comm.rank === 0 ? matrix.rowCount : 0).map((_, row) => row),
+      consecutive(Int32Array, comm.rank === 0 ? matrix.rowCount : 0),
     ));
     const whole = new Float64Array(length * count);
     for (let k = 0; k < count; k++) halo.beginForward(part(b, count, k), part(whole, count, k)).wait();

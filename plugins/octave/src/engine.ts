@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import {
   assertKeys,
   declareOptions,
+  invalid,
   Mat,
-  ResolventError,
   ResolventObject,
   showValue,
   Vec,
@@ -57,10 +57,6 @@ export type EngineSettings = ObjectSettings & GivenSettings<typeof engineOptions
 
 /** The files that carry a value. */
 const FILES = ['raw', 'value.mat', 'imaginary.mat'] as const;
-
-function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
-}
 
 function assertName(name: unknown): void {
   if (typeof name !== 'string' || !/^[a-z]\w{0,62}$/i.test(name))
@@ -157,6 +153,7 @@ export class Engine extends ResolventObject {
 
   protected release(): void {
     this.#connection?.close();
+    this.context.disown(this);
   }
 
   get #program(): string {

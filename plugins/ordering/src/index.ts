@@ -1,20 +1,16 @@
-import { definePlugin, type OrderingType } from '@resolvent/core';
+import { consecutive, definePlugin, type OrderingType } from '@resolvent/core';
 import { orderingKernels } from '@resolvent/native';
 
 function ordering(name: string, summary: string, order: OrderingType['order']): OrderingType {
   return { kind: 'mat_ordering', name, summary, order };
 }
 
-function identity(size: number): Int32Array {
-  const order = new Int32Array(size);
-  for (let index = 0; index < size; index++) order[index] = index;
-  return order;
-}
-
 export default definePlugin({
   name: '@resolvent/ordering',
   types: [
-    ordering('natural', 'The unknowns as they are numbered', ({ rowCount }) => identity(rowCount)),
+    ordering('natural', 'The unknowns as they are numbered', ({ rowCount }) =>
+      consecutive(Int32Array, rowCount),
+    ),
     ordering('rcm', 'Reverse Cuthill-McKee: a narrow band', orderingKernels.reverseCuthillMcKee),
     ordering('nd', 'Multilevel nested dissection: the least fill on large meshes', (matrix, { execution }) =>
       orderingKernels.nestedDissection(matrix, execution),

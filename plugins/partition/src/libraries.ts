@@ -1,5 +1,6 @@
 // The types that call other libraries. Each has an addon of its own, which is loaded when the type is chosen.
 import {
+  consecutive,
   definePartitioner,
   messageOf,
   ResolventError,
@@ -31,7 +32,7 @@ function guarded(
     partition({ layout, ...arrays }: Graph, goal) {
       const { comm, size, start, localSize } = layout;
       if (goal.shares.length === 1) return new Int32Array(localSize);
-      if (size <= goal.shares.length) return new Int32Array(localSize).map((_, k) => start + k);
+      if (size <= goal.shares.length) return consecutive(Int32Array, localSize, start);
       if (Math.max(size, comm.sum(arrays.columns.length)) > 2 ** 30)
         throw new ResolventError(
           'UNSUPPORTED',
@@ -39,7 +40,7 @@ function guarded(
         );
       const { local, ghosts, count } = GraphShare.of({ layout, ...arrays });
       // Contracting each vertex to itself adds up repeated edges.
-      const itself = new Int32Array(count).map((_, vertex) => vertex);
+      const itself = consecutive(Int32Array, count);
       return search(
         new GraphShare(layout, partitionKernels.contract(local, itself, count, localSize), ghosts),
         goal,

@@ -1,4 +1,4 @@
-import { Halo, type Comm, type Graph, type Layout } from '@resolvent/core';
+import { Halo, joined, pointersOf, type Comm, type Graph, type Layout } from '@resolvent/core';
 import { allocate, coloringKernels, type WeightedGraph } from '@resolvent/native';
 
 /** Weights that are not small whole numbers are scaled to this sum, so that sums of them fit 32 bits. */
@@ -45,22 +45,6 @@ function withoutLoops(graph: WeightedGraph): WeightedGraph {
     columns: columns.subarray(0, count),
     edgeWeights: edgeWeights.subarray(0, count),
   };
-}
-
-export function joined<List extends Int32Array | Float64Array>(
-  Class: new (length: number) => List,
-  lists: readonly ArrayLike<number>[],
-): List {
-  const whole = new Class(lists.reduce((sum, { length }) => sum + length, 0));
-  lists.reduce((end, list) => (whole.set(list, end), end + list.length), 0);
-  return whole;
-}
-
-/** The row pointers for rows of these lengths. */
-export function pointersOf(degrees: ArrayLike<number>): Int32Array {
-  const pointers = new Int32Array(degrees.length + 1);
-  for (let row = 0; row < degrees.length; row++) pointers[row + 1] = pointers[row] + degrees[row];
-  return pointers;
 }
 
 /** One rank's share of a distributed graph, as kernels take it. */

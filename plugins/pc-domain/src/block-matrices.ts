@@ -1,5 +1,5 @@
-import { widthOf, type Mat, type RowArrays } from '@resolvent/core';
-import { concatenate, type Subdomain } from './subdomain.js';
+import { joined, widthOf, type Mat, type RowArrays } from '@resolvent/core';
+import { type Subdomain } from './subdomain.js';
 
 const holdsWholeBlocks = (indices: Float64Array, size: number): boolean =>
   size === 1 ||
@@ -11,16 +11,18 @@ const holdsWholeBlocks = (indices: Float64Array, size: number): boolean =>
 /** Collective. All the rows on every rank, by one all-gather, where fetching them takes messages from each rank. */
 function allRows(matrix: Mat): RowArrays {
   const { rowPointers, columns, values } = matrix.getRows();
-  const parts = matrix.comm.allgather(concatenate([rowPointers, columns, values])).map((part, rank) => {
-    const { start, end } = matrix.rowLayout.rangeOf(rank);
-    const firstColumn = end - start + 1;
-    const firstValue = firstColumn + part[firstColumn - 1];
-    return {
-      ends: part.subarray(1, firstColumn),
-      columns: part.subarray(firstColumn, firstValue),
-      values: part.subarray(firstValue),
-    };
-  });
+  const parts = matrix.comm
+    .allgather(joined(Float64Array, [rowPointers, columns, values]))
+    .map((part, rank) => {
+      const { start, end } = matrix.rowLayout.rangeOf(rank);
+      const firstColumn = end - start + 1;
+      const firstValue = firstColumn + part[firstColumn - 1];
+      return {
+        ends: part.subarray(1, firstColumn),
+        columns: part.subarray(firstColumn, firstValue),
+        values: part.subarray(firstValue),
+      };
+    });
   const pointers = new Int32Array(matrix.rowCount + 1);
   let row = 0;
   for (const { ends } of parts) {
@@ -29,8 +31,14 @@ function allRows(matrix: Mat): RowArrays {
   }
   return {
     rowPointers: pointers,
-    columns: concatenate(parts.map((part) => part.columns)),
-    values: concatenate(parts.map((part) => part.values)),
+    columns: joined(
+      Float64Array,
+      parts.map((part) => part.columns),
+    ),
+    values: joined(
+      Float64Array,
+      parts.map((part) => part.values),
+    ),
   };
 }
 

@@ -3,21 +3,14 @@ import {
   Halo,
   indicesOf,
   IS,
+  joined,
   ResolventError,
   type Comm,
   type IndexList,
   type PC,
   type Range,
 } from '@resolvent/core';
-import {
-  concatenate,
-  cut,
-  distinct,
-  groupOf,
-  indicesIn,
-  withoutOverlap,
-  type Subdomain,
-} from './subdomain.js';
+import { cut, distinct, groupOf, indicesIn, withoutOverlap, type Subdomain } from './subdomain.js';
 
 /** The ways in which a user can say where the subdomains lie. With none, each rank has one. */
 export interface PartitionSettings {
@@ -62,7 +55,10 @@ function givenSubdomains(pc: PC, lists: readonly IndexList[], maySpanRanks: bool
       ),
     );
   });
-  const listed = concatenate(subdomains.map(({ indices }) => indices));
+  const listed = joined(
+    Float64Array,
+    subdomains.map(({ indices }) => indices),
+  );
   const covered = new Float64Array(matrix.rowLayout.localSize);
   new Halo(matrix.rowLayout, listed).beginReverse(listed.fill(1), covered).wait();
   comm.agree(() => {

@@ -1,9 +1,9 @@
-import { Halo, notForComplex, widthOf, type PC, type Vec } from '@resolvent/core';
+import { Halo, joined, notForComplex, widthOf, type PC, type Vec } from '@resolvent/core';
 import { BlockSolvers, type InnerSolverSettings } from './block-solvers.js';
 import { LocalCoupling } from './local-coupling.js';
 import type { Partition } from './partition.js';
 import type { Decomposition } from './rebuilt.js';
-import { concatenate, distinct, placesIn, type Subdomain } from './subdomain.js';
+import { distinct, placesIn, type Subdomain } from './subdomain.js';
 
 /** Whether a subdomain reads the vector on its overlap, and whether it adds its result there. */
 export const VARIANTS = {
@@ -52,7 +52,10 @@ export class Schwarz implements Decomposition {
     this.#solvers = new BlockSolvers(pc, subdomains, inner);
     this.#coupling = multiplicative ? new LocalCoupling(pc, subdomains) : undefined;
 
-    const indices = concatenate(subdomains.map((subdomain) => subdomain.indices));
+    const indices = joined(
+      Float64Array,
+      subdomains.map((subdomain) => subdomain.indices),
+    );
     [this.#input, this.#output] = [0, 1].map(() => {
       const array = new Float64Array(width * indices.length);
       return { array, vectors: this.#solvers.vectorsOver(array) };
@@ -65,9 +68,12 @@ export class Schwarz implements Decomposition {
         offset += subdomain.indices.length;
         return placesIn(subdomain.indices, subdomain.interior).map((place) => first + place);
       });
-      const interiors = concatenate(subdomains.map(({ interior }) => interior));
+      const interiors = joined(
+        Float64Array,
+        subdomains.map(({ interior }) => interior),
+      );
       return new Halo(pc.matrix.rowLayout, interiors, width, {
-        places: concatenate(places),
+        places: joined(Float64Array, places),
         length: indices.length,
       });
     };

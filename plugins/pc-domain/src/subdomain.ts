@@ -1,4 +1,4 @@
-import { evenShare, type Comm, type Layout, type Mat, type Range } from '@resolvent/core';
+import { evenShare, joined, type Comm, type Layout, type Mat, type Range } from '@resolvent/core';
 
 /** One rank's share of a set of unknowns that is solved for together. */
 export interface Subdomain {
@@ -17,18 +17,8 @@ export function indicesIn({ start, end }: Range): Float64Array {
 }
 
 export function distinct(lists: Iterable<ArrayLike<number>>): Float64Array {
-  const all = concatenate([...lists]).sort();
+  const all = joined(Float64Array, [...lists]).sort();
   return all.filter((index, k) => index !== all[k - 1]);
-}
-
-export function concatenate(lists: readonly ArrayLike<number>[]): Float64Array {
-  const all = new Float64Array(lists.reduce((sum, { length }) => sum + length, 0));
-  let offset = 0;
-  for (const list of lists) {
-    all.set(list, offset);
-    offset += list.length;
-  }
-  return all;
 }
 
 /** Where each of `some` stands in `all`. Both ascend, and `all` holds them. */

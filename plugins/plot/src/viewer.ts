@@ -2,6 +2,7 @@ import { extname } from 'node:path';
 import {
   declareOptions,
   defineViewer,
+  invalidOption,
   ResolventError,
   type DM,
   type Figure,
@@ -79,17 +80,13 @@ const options = declareOptions({
 
 type DrawSettings = Settings<typeof options>;
 
-function refuse(message: string): never {
-  throw new ResolventError('INVALID_OPTION', message);
-}
-
 function sheetSettings({ file: named, context }: Viewer, settings: DrawSettings): SheetSettings {
   const { save, imageType, size, zoom, columns, movie, pause = 0 } = settings;
   const { rank } = context.comm;
   const ending = extname(named ?? save).slice(1);
   const format = ending.toLowerCase() || imageType;
   if (format !== 'svg' && format !== 'png')
-    refuse(
+    invalidOption(
       `A picture is an SVG or a PNG, so it cannot be saved as ${named ?? save}. End the name with .svg or .png.`,
     );
   // Groups of ranks that solve on their own cannot share a file.
@@ -110,7 +107,7 @@ function openSheet(viewer: Viewer, settings: DrawSettings): Sheet {
   const { context, mode } = viewer;
   const wanted = sheetSettings(viewer, settings);
   if (!Sheet.isOpen(context, wanted.file)) {
-    if (mode === 'append') refuse(`A picture cannot be added to ${wanted.file}, only drawn afresh.`);
+    if (mode === 'append') invalidOption(`A picture cannot be added to ${wanted.file}, only drawn afresh.`);
     if (settings.pause !== undefined && !settings.movie)
       context.warn(
         '-draw_pause is not needed: pictures go to files. It sets the speed of -draw_save_movie.',
@@ -144,7 +141,7 @@ class Painter implements ViewerMethod {
     const { comm } = viewer;
     const { bounds } = settings;
     if (bounds && !(bounds[0] < bounds[1] && Number.isFinite(bounds[1] - bounds[0])))
-      refuse(`The bounds of a picture must be finite and rise, but are ${bounds.join(', ')}.`);
+      invalidOption(`The bounds of a picture must be finite and rise, but are ${bounds.join(', ')}.`);
     this.#bounds = bounds && [bounds[0], bounds[1]];
     this.#sheet = comm.agree(() => (comm.rank === 0 ? openSheet(viewer, settings) : undefined));
   }
@@ -241,7 +238,7 @@ export const draw = defineViewer({
   extensions: { '.svg': 'default', '.png': 'default' },
   drawsOnDM: true,
   create(viewer, settings) {
-    if (viewer.mode === 'read') refuse('A picture cannot be read.');
+    if (viewer.mode === 'read') invalidOption('A picture cannot be read.');
     for (const name of ['nox', 'draw_x_shared_colormap'])
       viewer.context.options.markNeedless(name, 'pictures go to files, and no window opens');
     return settings.imageType === 'null' ? NO_PICTURES : new Painter(viewer, settings);

@@ -31,7 +31,7 @@ function textOf(context: Context, asJson: boolean): string {
   if (asJson) return JSON.stringify(summary);
   const slowing = context.options
     .list()
-    .filter(({ name, value = '' }) => SLOWING.includes(name) && !/^(0|false|no|off)$/i.test(value));
+    .filter(({ name, value = '' }) => SLOWING.includes(name) && !/^(0|false|no|none|off)$/i.test(value));
   return formatProfile(
     summary,
     slowing.map(({ name }) => `-${name}`),

@@ -68,6 +68,7 @@ describe('The reports of the profile plugin', () => {
   });
 
   it('warns in the table of a check that slows the run', () => {
+    expect(withContext('-log_view -objects_dump none', solve).text).not.to.include('times include the cost');
     expect(withContext('-log_view -fp_trap', solve).text).to.include('times include the cost of -fp_trap');
     expect(withContext('-log_view -fp_trap 0', solve).text).to.not.include('WARNING');
   });

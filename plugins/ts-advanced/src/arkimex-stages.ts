@@ -94,8 +94,8 @@ export class ARKStages {
     if (moving.axpbypcz(-1, atRest, -1, G, 1).norm('infinity') > ROUNDING * size)
       throw new ResolventError(
         'UNSUPPORTED',
-        `In a DAE, arkimex can take G explicitly only in equations of the form u' + ... ` +
-          `= G. Use rosw, eimex or -${run.ts.prefix}ts_arkimex_fully_implicit.`,
+        `In a DAE, arkimex can take G explicitly only in equations of the form u' + ... = G. ` +
+          `Use rosw, eimex or -${run.ts.prefix}ts_arkimex_fully_implicit.`,
       );
   }
 }

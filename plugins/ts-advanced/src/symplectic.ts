@@ -49,7 +49,7 @@ export const symplecticSchemes = [
   },
 ].map((scheme) => defineTableau('basicsymplectic', scheme));
 
-function invalid(message: string): never {
+function refuse(message: string): never {
   throw new ResolventError('INVALID_ARGUMENT', `TS type basicsymplectic ${message}.`);
 }
 
@@ -62,16 +62,16 @@ function halvesOf(run: TSRun): Advance[] {
   const { comm, ownership, localSize } = run.u;
   const halves = comm.agree(() => {
     const found = [splits?.momentum, splits?.position].map((split) => {
-      if (!split) return invalid('needs the splits "position" and "momentum"');
+      if (!split) return refuse('needs the splits "position" and "momentum"');
       if (split.rhs && (residual ?? mass))
-        invalid('takes the "rhs" of a split for its rate, so F must be left out');
+        refuse('takes the "rhs" of a split for its rate, so F must be left out');
       if (!(split.rhs ?? rhs ?? rhsMatrix ?? residual))
-        invalid('needs an "rhs" for each split, or for the whole');
+        refuse('needs an "rhs" for each split, or for the whole');
       return { rhs: split.rhs, places: indicesOf(split.indices).map((index) => index - ownership.start) };
     });
     const all = Float64Array.from(found.flatMap(({ places }) => [...places])).sort();
     if (all.length !== localSize || all.some((place, k) => place !== k))
-      invalid("needs each of a rank's own unknowns in just one of its two splits");
+      refuse("needs each of a rank's own unknowns in just one of its two splits");
     return found;
   });
   const whole = run.vector();

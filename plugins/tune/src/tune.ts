@@ -1,8 +1,8 @@
 import {
-  assertWritable,
   assertKeys,
+  assertWritable,
   ConvergenceError,
-  ResolventError,
+  invalid,
   Vec,
   type GivenSettings,
   type Mat,
@@ -56,8 +56,6 @@ export interface Tuning {
 
 export type Tuner = (A: Mat, settings?: TuneSettings) => Tuning;
 
-const invalid = (message: string): ResolventError => new ResolventError('INVALID_ARGUMENT', message);
-
 function rightHandSide(A: Mat, given: Vec | undefined): Vec {
   if (given !== undefined) Vec.arrayOf(given, A.rowLayout, 'The right-hand side', A.scalar);
   const b = given?.clone() ?? A.createVec();
@@ -68,7 +66,7 @@ function rightHandSide(A: Mat, given: Vec | undefined): Vec {
   const norm = b.norm();
   if (norm > 0 && norm < Infinity) return b;
   b.dispose();
-  throw invalid(
+  return invalid(
     `The ${given ? 'right-hand side' : "matrix's product with a random vector"} has the norm ${norm}, so there is nothing to race on.`,
   );
 }
@@ -86,7 +84,7 @@ export const tune: Tuner = (A, settings = {}) => {
   assertKeys(settings, ['rhs', 'file', ...Object.keys(tuneOptions)], 'tune');
   const { rhs, file, ...layer } = settings;
   if (A.rowCount !== A.columnCount)
-    throw invalid(
+    invalid(
       `Only square matrices can be tuned. For one of ${A.rowCount} x ${A.columnCount}, use -ksp_type lsqr.`,
     );
   const { budget, rtol, errorIfNotConverged } = A.context.readSettings(tuneOptions, { layers: [layer] });

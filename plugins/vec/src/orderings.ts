@@ -1,5 +1,6 @@
 import {
   defineAO,
+  joined,
   LocalToGlobalMap,
   ResolventError,
   type AOLookup,
@@ -18,13 +19,6 @@ function dealt(comm: Comm, indices: Float64Array): [rank: number, positions: num
   return [...hands];
 }
 
-function joined(parts: Iterable<Float64Array>): Float64Array {
-  const list = [...parts];
-  const whole = new Float64Array(list.reduce((length, part) => length + part.length, 0));
-  list.reduce((offset, part) => (whole.set(part, offset), offset + part.length), 0);
-  return whole;
-}
-
 /** Collective. Sends each rank the values at its positions. */
 function deliver(comm: Comm, hands: [number, number[]][], values: Float64Array): Map<number, Float64Array> {
   const outgoing = hands.map(
@@ -41,7 +35,7 @@ function directory({ comm, indices: keys }: IS, partners: Float64Array): AOLooku
   });
   const hands = dealt(comm, keys);
   const [keptKeys, keptPartners] = [keys, partners].map((list) =>
-    joined(deliver(comm, hands, list).values()),
+    joined(Float64Array, [...deliver(comm, hands, list).values()]),
   );
   const kept = new LocalToGlobalMap(keptKeys);
   comm.agree(() => {
@@ -83,8 +77,8 @@ export const basic = defineAO({
   summary: 'Every rank keeps all the pairs, and so asks nobody',
   create({ comm, size, indices: keys }, partners) {
     const table = new Float64Array(size);
-    const allPartners = joined(comm.allgather(partners));
-    joined(comm.allgather(keys)).forEach((key, k) => (table[key] = allPartners[k]));
+    const allPartners = joined(Float64Array, comm.allgather(partners));
+    joined(Float64Array, comm.allgather(keys)).forEach((key, k) => (table[key] = allPartners[k]));
     return (indices) => indices.map((index) => table[index]);
   },
 });

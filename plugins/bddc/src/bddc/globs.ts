@@ -1,4 +1,4 @@
-import { assertNumbers, ResolventError, type RowArrays } from '@resolvent/core';
+import { assertNumbers, consecutive, joined, ResolventError, type RowArrays } from '@resolvent/core';
 import { listAt, positionsIn } from '../support/lists.js';
 import { forEachEntry } from '../support/sparse.js';
 import type { Fields } from './fields.js';
@@ -25,7 +25,7 @@ type Graph = (visit: (i: number, j: number) => void) => void;
 
 /** For each node, the least one of its component, where only the edges that `joins` accepts count. */
 function components(size: number, graph: Graph, joins: (i: number, j: number) => boolean): Int32Array {
-  const parent = new Int32Array(size).map((_, k) => k);
+  const parent = consecutive(Int32Array, size);
   const rootOf = (node: number): number => {
     while (parent[node] !== node) node = parent[node] = parent[parent[node]];
     return node;
@@ -144,12 +144,12 @@ export function sumOverHolders(
 ): Float64Array[] {
   const shared = new Map<number, number[]>();
   globs.forEach(({ holders }, g) => holders.forEach((rank) => listAt(shared, rank).push(g)));
-  const joined = (list: number[]): Float64Array => {
-    const message = new Float64Array(list.reduce((length, g) => length + arrays[g].length, 0));
-    list.reduce((start, g) => (message.set(arrays[g], start), start + arrays[g].length), 0);
-    return message;
-  };
-  const outgoing = new Map([...shared].map(([rank, list]) => [rank, joined(list)]));
+  const messageOn = (list: number[]): Float64Array =>
+    joined(
+      Float64Array,
+      list.map((g) => arrays[g]),
+    );
+  const outgoing = new Map([...shared].map(([rank, list]) => [rank, messageOn(list)]));
   const sums = arrays.map(({ length }) => new Float64Array(length));
   for (const [rank, message] of comm.exchange(Float64Array, outgoing)) {
     let next = 0;

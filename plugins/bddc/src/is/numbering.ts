@@ -1,4 +1,4 @@
-import { LocalToGlobalMap, type Layout } from '@resolvent/core';
+import { consecutive, LocalToGlobalMap, type Layout } from '@resolvent/core';
 
 /** The unknowns of one rank's subdomain. More can be added at the end. Nothing here is collective. */
 export class Numbering {
@@ -10,7 +10,7 @@ export class Numbering {
   /** It starts with these global indices, or else those that the rank owns. One that repeats becomes -1. */
   constructor(
     private readonly layout: Layout,
-    indices: Float64Array = new Float64Array(layout.localSize).map((_, k) => layout.start + k),
+    indices: Float64Array = consecutive(Float64Array, layout.localSize, layout.start),
   ) {
     this.#ownedPlaces = new Int32Array(layout.localSize).fill(-1);
     for (const index of indices) {

@@ -1,3 +1,5 @@
+import { consecutive } from '@resolvent/core';
+
 /** The whole numbers below `count` for which `holds` does. */
 export function placesWhere(count: number, holds: (place: number) => boolean): Int32Array {
   const places = new Int32Array(count);
@@ -6,8 +8,7 @@ export function placesWhere(count: number, holds: (place: number) => boolean): I
   return places.subarray(0, found);
 }
 
-export const range = (start: number, end: number): Int32Array =>
-  new Int32Array(end - start).map((_, k) => start + k);
+export const range = (start: number, end: number): Int32Array => consecutive(Int32Array, end - start, start);
 
 export function pick(values: ArrayLike<number>, places: ArrayLike<number>): Float64Array {
   const picked = new Float64Array(places.length);

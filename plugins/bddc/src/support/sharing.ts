@@ -1,4 +1,4 @@
-import { Halo, Layout, LocalToGlobalMap, type Comm } from '@resolvent/core';
+import { Halo, Layout, LocalToGlobalMap, pointersOf, type Comm } from '@resolvent/core';
 import { listAt } from './lists.js';
 
 /** Collective. Sends each list to the rank that is its key, and returns what arrives, by rising source. */
@@ -51,8 +51,7 @@ export class Sharing {
     const found = findHolders(layout, indices);
     this.places = new Int32Array(new LocalToGlobalMap(indices).toLocal(found.map(([index]) => index)));
     this.holders = found.map(([, holders]) => holders);
-    this.firstCopy = new Int32Array(found.length + 1);
-    this.holders.forEach(({ length }, k) => (this.firstCopy[k + 1] = this.firstCopy[k] + length));
+    this.firstCopy = pointersOf(this.holders.map(({ length }) => length));
 
     // Two ranks list what they share in the same order, so each need only send the numbers of its copies.
     const copyLayout = Layout.create(comm, { local: found.length });

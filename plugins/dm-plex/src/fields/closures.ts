@@ -1,6 +1,5 @@
-import { assertNumbers, ResolventError, showValue, Vec, type Mat } from '@resolvent/core';
+import { assertNumbers, invalid, ResolventError, showValue, Vec, type Mat } from '@resolvent/core';
 import type { Relation } from '@resolvent/native';
-import { invalid } from '../support.js';
 import { LARGEST_CLOSURE } from '../topology/shapes.js';
 import type { Section } from './section.js';
 

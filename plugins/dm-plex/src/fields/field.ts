@@ -1,6 +1,6 @@
-import { assertKeys, showValue, type CellShape } from '@resolvent/core';
+import { assertKeys, invalid, showValue, type CellShape } from '@resolvent/core';
 import type { MeshFace } from '../face.js';
-import { checkedCount, invalid, listOf } from '../support.js';
+import { checkedCount, listOf } from '../support.js';
 import { SHAPE_NAMES, SHAPES, type Shape } from '../topology/shapes.js';
 import { Lagrange } from './lagrange.js';
 

@@ -1,4 +1,4 @@
-import { ResolventError } from '@resolvent/core';
+import { consecutive, ResolventError } from '@resolvent/core';
 import { allocate, meshKernels, type Relation } from '@resolvent/native';
 import { entryOf, mapValues, pointsWhere, sizeOf, targetsOf } from '../support.js';
 import type { Section } from './section.js';
@@ -25,7 +25,7 @@ function groupsOf({ mesh }: Section, closures: Relation, adjacency: Adjacency): 
   const cells = depth === 0 ? topology.vertexCells : topology.supportsAt(depth);
   const owned = pointsWhere({ start: 0, end: sizeOf(stratum) }, (k) => sharing.isOwned(stratum.start + k));
   const choice = {
-    offsets: new Int32Array(owned.length + 1).map((_, k) => k),
+    offsets: consecutive(Int32Array, owned.length + 1),
     targets: owned,
     targetCount: sizeOf(stratum),
   };

@@ -1,6 +1,5 @@
-import { formatGeneral } from '@resolvent/core';
+import { formatGeneral, invalid, unsupported } from '@resolvent/core';
 import type { Mesh } from '../mesh/mesh.js';
-import { invalid, unsupported } from '../support.js';
 import type { Shape } from '../topology/shapes.js';
 import type { Field } from './field.js';
 import { ruleFor } from './gauss.js';

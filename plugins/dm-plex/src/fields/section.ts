@@ -1,7 +1,7 @@
-import { GhostExchange, Layout, showValue, type Range } from '@resolvent/core';
+import { GhostExchange, invalid, Layout, showValue, unsupported, type Range } from '@resolvent/core';
 import type { MeshFace } from '../face.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { checkedCount, invalid, sizeOf, unsupported, upTo } from '../support.js';
+import { checkedCount, sizeOf, upTo } from '../support.js';
 import { shapeNamed, SHAPES } from '../topology/shapes.js';
 import type { Constraint, Field } from './field.js';
 import { centreOf } from './lagrange.js';

@@ -1,8 +1,8 @@
-import { ResolventError, type Mat } from '@resolvent/core';
+import { ResolventError, unsupported, type Mat } from '@resolvent/core';
 import { allocate, type Relation } from '@resolvent/native';
 import { CHILDREN, cornerWeights, type Child } from '../mesh/refinement-rules.js';
 import type { Refinement } from '../mesh/refinement.js';
-import { unsupported, upTo } from '../support.js';
+import { upTo } from '../support.js';
 import type { Field } from './field.js';
 import type { Section } from './section.js';
 

@@ -1,5 +1,14 @@
-import { assertKeys, declareOptions, evenShare, type DM, type GivenSettings } from '@resolvent/core';
-import { invalid, pointsWhere, sizeOf, unsupported, upTo } from '../support.js';
+import {
+  assertKeys,
+  consecutive,
+  declareOptions,
+  evenShare,
+  invalid,
+  unsupported,
+  type DM,
+  type GivenSettings,
+} from '@resolvent/core';
+import { pointsWhere, sizeOf, upTo } from '../support.js';
 import { emptyLabels, labelsLike } from '../topology/labels.js';
 import { cornersFor, Selector, type Piece } from '../topology/piece.js';
 import { shapeNamed } from '../topology/shapes.js';
@@ -133,7 +142,7 @@ function slabOf({ shape, faces, lower, upper }: Box, { size, rank }: DM['comm'])
     return (1 - t) * lower[d] + t * upper[d];
   });
   const cellIds = new Float64Array(shapes.length).map((_, k) => boxes.start * cells.length + k);
-  const vertexIds = new Float64Array(vertexCount).map((_, k) => first + k);
+  const vertexIds = consecutive(Float64Array, vertexCount, first);
   const ownedCount = shapes.length;
   const all = {
     dimension,

@@ -1,13 +1,15 @@
 import {
   assertKeys,
   assertNumbers,
+  consecutive,
+  invalid,
   ResolventError,
   showValue,
   type CellShape,
   type Comm,
   type Context,
 } from '@resolvent/core';
-import { checkedCount, invalid, joined, listOf, pointsWhere } from '../support.js';
+import { checkedCount, joined, listOf, pointsWhere } from '../support.js';
 import { allStrata, emptyLabels, labelsLike } from '../topology/labels.js';
 import { cornersFor, gathered, Selector, type Piece } from '../topology/piece.js';
 import { shapeNamed } from '../topology/shapes.js';
@@ -123,9 +125,7 @@ function checkedPiece(given: MeshArrays): Piece {
       checkBlock(block, vertexCount, `elements of label "${label}"`);
   }
   if (given.globalVertices !== undefined) assertVertexNumbers(given.globalVertices, vertexCount);
-  const [cellIds, vertexIds] = [shapes.length, vertexCount].map((count) =>
-    new Float64Array(count).map((_, k) => k),
-  );
+  const [cellIds, vertexIds] = [shapes.length, vertexCount].map((count) => consecutive(Float64Array, count));
   return {
     dimension,
     spaceDimension,

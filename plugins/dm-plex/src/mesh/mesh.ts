@@ -1,8 +1,8 @@
-import type { Comm, Context } from '@resolvent/core';
+import { invalid, type Comm, type Context } from '@resolvent/core';
 import { meshKernels } from '@resolvent/native';
 import { sumInKeyOrder } from '../parallel/rendezvous.js';
 import { recordsOf, Sharing } from '../parallel/sharing.js';
-import { invalid, pointsWhere, sizeOf } from '../support.js';
+import { pointsWhere, sizeOf } from '../support.js';
 import { allStrata, MeshLabel, withStrata, type Labels, type Strata } from '../topology/labels.js';
 import { discardPiece, type Piece } from '../topology/piece.js';
 import { Topology } from '../topology/topology.js';

@@ -1,5 +1,6 @@
+import { unsupported } from '@resolvent/core';
 import { discard } from '@resolvent/native';
-import { includes, joined, pointsWhere, sizeOf, unsupported } from '../support.js';
+import { includes, joined, pointsWhere, sizeOf } from '../support.js';
 import { allStrata, labelsLike, strataOfPoints, type Labels, type Strata } from '../topology/labels.js';
 import { cornersFor, Selector, type Piece } from '../topology/piece.js';
 import { LARGEST_CLOSURE } from '../topology/shapes.js';

@@ -1,6 +1,6 @@
-import { assertNumbers, Layout, ResolventError, showValue, Vec, type Range } from '@resolvent/core';
+import { assertNumbers, invalid, Layout, ResolventError, showValue, Vec, type Range } from '@resolvent/core';
 import type { MeshFace } from '../face.js';
-import { distinct, invalid, pointsWhere, targetsOf } from '../support.js';
+import { distinct, pointsWhere, targetsOf } from '../support.js';
 import { emptyLabels, labelsLike } from '../topology/labels.js';
 import { gathered } from '../topology/piece.js';
 import { LARGEST_CLOSURE, shapeNamed } from '../topology/shapes.js';

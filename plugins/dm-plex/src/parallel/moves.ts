@@ -1,7 +1,7 @@
-import { assertNumbers, orderingKind, type DM, type PartitionerSettings } from '@resolvent/core';
+import { assertNumbers, invalid, orderingKind, type DM, type PartitionerSettings } from '@resolvent/core';
 import { discard, meshKernels } from '@resolvent/native';
 import type { Mesh } from '../mesh/mesh.js';
-import { distinct, invalid, joined, pointsWhere } from '../support.js';
+import { distinct, joined, pointsWhere } from '../support.js';
 import { dualGraph } from './dual-graph.js';
 import { Migration } from './migration.js';
 import { planShipments } from './shipments.js';

@@ -1,3 +1,4 @@
+import { consecutive } from '@resolvent/core';
 import { meshKernels } from '@resolvent/native';
 import type { Mesh } from '../mesh/mesh.js';
 import { entryOf, joined, mapValues, targetsOf, upTo } from '../support.js';
@@ -52,7 +53,7 @@ function withAnotherLayer({ topology, sharing, piece }: Mesh, shipments: Shipmen
 /** Collective. From the new owner of each cell that this rank owns. */
 export function planShipments(mesh: Mesh, owners: Int32Array, overlap: number): Shipments {
   const { size } = mesh.comm;
-  const offsets = new Int32Array(owners.length + 1).map((_, k) => k);
+  const offsets = consecutive(Int32Array, owners.length + 1);
   const byRank = meshKernels.transpose({ offsets, targets: owners, targetCount: size });
   let shipments: Shipments = new Map(
     upTo(size)

@@ -1,5 +1,6 @@
+import { invalid, pointersOf } from '@resolvent/core';
 import { meshKernels, type Relation } from '@resolvent/native';
-import { distinct, entryOf, includes, invalid, joined, lowerBound, mapValues } from '../support.js';
+import { distinct, entryOf, includes, joined, lowerBound, mapValues } from '../support.js';
 import type { Topology } from './topology.js';
 
 /** The points that have each value of a label, in rising order. All ranks list the same values, in rising order. */
@@ -65,8 +66,7 @@ export const allStrata = (labels: Labels): Int32Array[] =>
 /** The strata that each point is in. */
 export function strataOfPoints(labels: Labels, pointCount: number): Relation {
   const strata = allStrata(labels);
-  const offsets = new Int32Array(strata.length + 1);
-  strata.forEach(({ length }, k) => (offsets[k + 1] = offsets[k] + length));
+  const offsets = pointersOf(strata.map(({ length }) => length));
   return meshKernels.transpose({ offsets, targets: joined(Int32Array, strata), targetCount: pointCount });
 }
 

@@ -1,6 +1,6 @@
-import { showValue, type CellShape } from '@resolvent/core';
+import { invalid, showValue, type CellShape } from '@resolvent/core';
 import { meshKernels } from '@resolvent/native';
-import { invalid, upTo } from '../support.js';
+import { upTo } from '../support.js';
 
 type CornerLists = readonly (readonly number[])[];
 

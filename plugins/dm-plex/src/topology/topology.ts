@@ -1,6 +1,6 @@
-import { ResolventError, showValue, type Range } from '@resolvent/core';
+import { ResolventError, showValue, unsupported, type Range } from '@resolvent/core';
 import { allocate, discard, meshKernels, type Elements, type Facets, type Relation } from '@resolvent/native';
-import { joined, sizeOf, unsupported } from '../support.js';
+import { joined, sizeOf } from '../support.js';
 import type { Piece } from './piece.js';
 import { flatShape, orientedCorner, SHAPE_TABLE, SHAPES, type Shape } from './shapes.js';
 

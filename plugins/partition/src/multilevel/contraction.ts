@@ -1,5 +1,6 @@
+import { joined, pointersOf } from '@resolvent/core';
 import { coloringKernels, partitionKernels } from '@resolvent/native';
-import { GraphShare, joined, pointersOf } from '../share.js';
+import { GraphShare } from '../share.js';
 import type { Clusters } from './clusters.js';
 
 /** Vertices that join the clusters of this rank from other ranks. Their neighbours are named by their clusters. */

@@ -14,7 +14,8 @@ code, pre { font-size: 13px; }
 .bad { --ink: #b91c1c; --paper: #fee2e2; }
 .busy { --ink: #1d4ed8; --paper: #dbeafe; }
 .idle { --ink: #4b5563; --paper: #e5e7eb; }
-.standing { margin-top: 12px; padding: 10px 16px; background: var(--paper); border-left: 4px solid var(--ink); border-radius: 4px; font-variant-numeric: tabular-nums; }
+.standing { margin-top: 12px; padding: 10px 16px; background: var(--paper);
+  border-left: 4px solid var(--ink); border-radius: 4px; font-variant-numeric: tabular-nums; }
 .standing strong { color: var(--ink); font-size: 15px; }
 .tag { display: inline-block; margin-right: 4px; padding: 0 6px; color: var(--ink); background: var(--paper); border-radius: 4px; font-size: 12px; }
 .charts { display: flex; flex-wrap: wrap; }

@@ -1,5 +1,5 @@
 // Makes a mesh of what a file holds: its elements of the highest dimension are the cells, and their corners the vertices.
-import type { ElementBlock, MeshData, MeshStratum } from '@resolvent/core';
+import { joined, type ElementBlock, type MeshData, type MeshStratum } from '@resolvent/core';
 import { malformed } from '../../errors.js';
 import type { Content, Elements } from './content.js';
 import type { Warn } from './reader.js';
@@ -79,13 +79,6 @@ function lowerBlock(
   return { shape, vertices: vertices.subarray(0, length) };
 }
 
-function joined(lists: Int32Array[]): Int32Array {
-  if (lists.length === 1) return lists[0];
-  const all = new Int32Array(lists.reduce((sum, { length }) => sum + length, 0));
-  lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
-  return all;
-}
-
 /** The labels are PETSc's. A point of a one-dimensional mesh is both a face and a vertex. */
 function strataOf(groups: Map<number, Group>[], { names }: Content): MeshStratum[] {
   const top = groups.length - 1;
@@ -104,7 +97,8 @@ function strataOf(groups: Map<number, Group>[], { names }: Content): MeshStratum
     return [...groups[dimension]]
       .sort(([a], [b]) => a - b)
       .flatMap(([value, { cells, elements }]) => {
-        const parts = height === 0 ? { cells: joined(cells) } : { elements };
+        const parts =
+          height === 0 ? { cells: cells.length === 1 ? cells[0] : joined(Int32Array, cells) } : { elements };
         const name = names[dimension].get(value);
         return [...labelsOf(dimension), ...(name ? [name] : [])].map((label) => ({ label, value, ...parts }));
       });

@@ -1,4 +1,4 @@
-import { ResolventError, type Comm, type Lattice, type Vec } from '@resolvent/core';
+import { unsupported, type Comm, type Lattice, type Vec } from '@resolvent/core';
 import type { DataArray } from './part.js';
 import type { Dataset } from './xml.js';
 
@@ -17,10 +17,6 @@ export interface Drawing {
   readonly fields: readonly DataArray[];
 }
 
-export function refuse(message: string): never {
-  throw new ResolventError('UNSUPPORTED', message);
-}
-
 /** An array is named after its vector and its field, unless it is the only field and has a number for a name. */
 export const arrayName = (vec: Vec, field: string, fieldCount: number): string =>
   [vec.name, fieldCount > 1 || field !== '0' ? field : undefined].filter(Boolean).join('.') || 'values';
@@ -36,12 +32,14 @@ function latticeGeometry(comm: Comm, lattice: Lattice, isRectilinear: boolean): 
         return [
           { section: 'Points', name: 'points', type: 'Float64', components: 3, values: lattice.points() },
         ];
-      return (lattice.axes ?? refuse('This grid has moved points: write it as .vts.')).map((along, d) => ({
-        section: 'Coordinates',
-        name: 'xyz'[d],
-        type: 'Float64',
-        values: comm.rank === 0 ? along : new Float64Array(0),
-      }));
+      return (lattice.axes ?? unsupported('This grid has moved points: write it as .vts.')).map(
+        (along, d) => ({
+          section: 'Coordinates',
+          name: 'xyz'[d],
+          type: 'Float64',
+          values: comm.rank === 0 ? along : new Float64Array(0),
+        }),
+      );
     },
   };
 }

@@ -1,6 +1,13 @@
-import { defineViewer, type DM, type Vec, type Viewer, type ViewerMethod } from '@resolvent/core';
+import {
+  defineViewer,
+  unsupported,
+  type DM,
+  type Vec,
+  type Viewer,
+  type ViewerMethod,
+} from '@resolvent/core';
 import { VtkFiles } from './files.js';
-import { arrayName, drawOnLattice, refuse, type Drawing, type Geometry } from './geometry.js';
+import { arrayName, drawOnLattice, type Drawing, type Geometry } from './geometry.js';
 import type { DataArray, EncodedArray, Part } from './part.js';
 import { UnstructuredGeometry } from './unstructured.js';
 
@@ -10,9 +17,11 @@ const ENDINGS = ['vts', 'vtr', 'vtu', 'pvtu'];
 function flavorOf({ file = '', format }: Viewer): string | undefined {
   const ending = /\.(\w+)$/.exec(file.toLowerCase().replace(/\.gz$/, ''))?.[1] ?? '';
   if (ending === 'vtk')
-    refuse("VTK's legacy format cannot be written. End the name with .vtu for a mesh, or .vts for a grid.");
+    unsupported(
+      "VTK's legacy format cannot be written. End the name with .vtu for a mesh, or .vts for a grid.",
+    );
   if (ending === 'pvts' || ending === 'pvtr')
-    refuse(`All ranks write a grid to one file: end its name with .${ending.slice(1)}.`);
+    unsupported(`All ranks write a grid to one file: end its name with .${ending.slice(1)}.`);
   return ENDINGS.includes(ending) ? ending : /^vtk_(\w+)$/.exec(format)?.[1];
 }
 
@@ -64,7 +73,7 @@ class VtkWriter implements ViewerMethod {
   }
 
   writeMat(): void {
-    refuse('A VTK file cannot hold a matrix.');
+    unsupported('A VTK file cannot hold a matrix.');
   }
 
   flush(): void {
@@ -98,13 +107,13 @@ class VtkWriter implements ViewerMethod {
       return { geometry, fields: named.map((field) => geometry.fieldArray(field)) };
     }
     if (!dm?.has('lattice'))
-      refuse('A VTK file takes only a mesh or a structured grid, and their global vectors.');
-    if (this.#flavor?.endsWith('vtu')) refuse('A structured grid goes in a .vts or .vtr file.');
+      unsupported('A VTK file takes only a mesh or a structured grid, and their global vectors.');
+    if (this.#flavor?.endsWith('vtu')) unsupported('A structured grid goes in a .vts or .vtr file.');
     return drawOnLattice(vec, dm.toLattice(vec), this.#flavor === 'vtr');
   }
 
   #meshOf(dm: DM): UnstructuredGeometry {
-    if (this.#flavor?.endsWith('vtu') === false) refuse('A mesh goes in a .vtu or .pvtu file.');
+    if (this.#flavor?.endsWith('vtu') === false) unsupported('A mesh goes in a .vtu or .pvtu file.');
     return new UnstructuredGeometry(dm.comm, dm.toMesh(), this.#flavor !== 'pvtu');
   }
 
@@ -113,7 +122,7 @@ class VtkWriter implements ViewerMethod {
     const { dataset, fingerprint } = geometry;
     if (this.#vectors.length > 0 || !this.#isSaved) {
       if (this.viewer.comm.any(fingerprint !== this.#geometry?.fingerprint))
-        refuse(
+        unsupported(
           `All that is in one VTK file must lie on the same points, and ${this.viewer.file} has others.`,
         );
       return;
@@ -147,7 +156,7 @@ export const vtk = defineViewer({
   drawsOnDM: true,
   create(viewer) {
     if (viewer.mode !== 'write')
-      refuse(`A VTK file can only be written afresh, not opened to ${viewer.mode}.`);
+      unsupported(`A VTK file can only be written afresh, not opened to ${viewer.mode}.`);
     return new VtkWriter(viewer);
   },
 });
