@@ -2,10 +2,11 @@ import { allocate, discard } from './memory.js';
 
 /** In entries: 32 MB, which the C library maps afresh, so that only the part in use takes memory. */
 const SLAB = 2 ** 22;
-/** Shorter arrays gain little, and longer ones have huge pages of their own. */
+/** Shorter arrays gain little from a slab, and longer ones have huge pages of their own. */
 const [SHORTEST, LONGEST] = [2 ** 14, SLAB / 4];
 /** The collector would leave as much lying about. */
 const MOST_IDLE = 2 * SLAB;
+const MOST_IDLE_ARRAYS = 256;
 const [LINE, PAGE] = [8, 512];
 
 /**
@@ -20,9 +21,9 @@ export class Arena {
 
   /** An array of zeros. */
   take(length: number): Float64Array {
-    if (length < SHORTEST || length > LONGEST) return allocate(Float64Array, length);
     const place = this.#idle.findLastIndex((array) => array.length === length);
     if (place >= 0) return this.#remove(place).fill(0);
+    if (length < SHORTEST || length > LONGEST) return allocate(Float64Array, length);
     // Arrays that are read side by side must not start in the same set of the cache.
     const stride = Math.ceil(length / PAGE) * PAGE + 5 * LINE;
     if (this.#rest.length < stride) this.#rest = allocate(Float64Array, SLAB);
@@ -33,10 +34,10 @@ export class Arena {
 
   /** Takes back an array that nobody will read again. */
   give(array: Float64Array): void {
-    if (array.length < SHORTEST || array.length > LONGEST) return discard(array);
+    if (array.length > LONGEST) return discard(array);
     this.#idleLength += array.length;
     this.#idle.push(array);
-    while (this.#idleLength > MOST_IDLE) this.#remove(0);
+    while (this.#idleLength > MOST_IDLE || this.#idle.length > MOST_IDLE_ARRAYS) this.#remove(0);
   }
 
   #remove(place: number): Float64Array {

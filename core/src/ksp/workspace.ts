@@ -1,4 +1,3 @@
-import { VecBase } from '../vec/base.js';
 import type { Vec } from '../vec/vec.js';
 
 const isLike = (vec: Vec, model: Vec): boolean =>
@@ -16,7 +15,7 @@ export class Workspace {
     while (index >= 0 && !isLike(free[index], model)) index--;
     const vec =
       index < 0
-        ? model.duplicate()
+        ? model.scratch()
         : index === free.length - 1
           ? (free.pop() as Vec)
           : free.splice(index, 1)[0];
@@ -45,10 +44,6 @@ export class Workspace {
   }
 
   clear(): void {
-    for (const vec of this.#free.splice(0)) {
-      const array = vec.disposed ? undefined : vec.array;
-      vec.dispose();
-      if (array && vec.disposed) VecBase.familyOf(vec).discard(array);
-    }
+    for (const vec of this.#free.splice(0)) vec.dispose();
   }
 }

@@ -20,7 +20,7 @@
 
 namespace resolvent::packed {
 
-enum class Scheme : int32_t { kRows, kDiagonals, kSlices, kEllpack, kBlocks, kTriangle };
+enum class Scheme : int32_t { kRows, kDiagonals, kSlices, kEllpack, kBlocks, kTriangle, kPlanes };
 
 struct Shape {
   Scheme scheme;

@@ -1,6 +1,5 @@
 #include "sparse/packed_diagonals.h"
 
-#include <bit>
 #include <cstring>
 #include <numeric>
 
@@ -71,13 +70,13 @@ void Diagonals::Plan::addRow(int32_t i) {
 }
 
 size_t Diagonals::Plan::indexBytes() const {
-  return sizeof(Header) + 2 * offsets_.size() * sizeof(Term) +
+  return sizeof(Header) + 3 * offsets_.size() * sizeof(Term) +
          Strays::startCount(csr_.rowCount) * sizeof(int32_t) + strays_.size() * sizeof(Stray) + masks_.size();
 }
 
 void Diagonals::Plan::write(uint8_t* index) const {
   const int32_t count = offsets_.size(), stride = stride_;
-  *Sections(index).take<Header>(1) = {count, static_cast<int32_t>(strays_.size()), stride, true};
+  *Sections(index).take<Header>(1) = {count, static_cast<int32_t>(strays_.size()), stride, true, 0};
   const Diagonals matrix(index);
   for (int32_t d = 0; d < count; d++) {
     matrix.forward_[d] = {offsets_[d], d * stride};
@@ -106,15 +105,19 @@ bool Diagonals::isSymmetric(const double* values) const {
 void Diagonals::prepareProducts(const double* values) const {
   if (!header_->stale) return;
   const bool symmetric = isSymmetric(values);
-  int32_t zeros = -1;
+  int32_t zeros = -1, used = 0;
   for (size_t d = 0; d < count_; d++) {
     const int32_t own = d * header_->stride;
-    const auto isZero = [](double value) { return std::bit_cast<uint64_t>(value) == 0; };
-    if (std::all_of(values + own, values + own + shape.rowCount, isZero))
+    const auto isZero = [](double value) { return value == 0; };
+    if (std::all_of(values + own, values + own + shape.rowCount, isZero)) {
       forward_[d].shift = zeros < 0 ? zeros = own : zeros;
-    else
+    } else {
       forward_[d].shift = symmetric && forward_[d].offset < 0 ? transposed_[d].shift : own;
+      used_[used++] = forward_[d];
+    }
   }
+  if (used == 0) used_[used++] = forward_[0];
+  header_->used = used;
   header_->stale = false;
 }
 

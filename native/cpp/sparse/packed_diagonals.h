@@ -1,8 +1,7 @@
 // Whole diagonals, for stencils on grids. A product reads no indices and gathers nothing: 8 bytes an entry.
 // When the values are exactly symmetric, it reads each lower diagonal from its mirror image, which the cache
 // still holds: a little over 4 bytes an entry, with the same bits in the result. Both triangles are kept, so
-// any entry can change in place. Likewise all diagonals of zeros, as uncoupled fields leave, are read from
-// one.
+// any entry can change in place. Diagonals of zeros, as uncoupled fields leave, are passed over.
 //
 // Gaps in a diagonal hold zeros, and a bit per place tells them from entries. A product needs these bits only
 // to redo a sum that came out as NaN, since a gap may have met an x that is not finite.
@@ -22,6 +21,8 @@ class Diagonals : public Storage {
     int32_t stride;
     // Whether `forward_` has yet to be matched to the values.
     int32_t stale;
+    // How many terms `used_` has.
+    int32_t used;
   };
 
  public:
@@ -83,6 +84,7 @@ class Diagonals : public Storage {
     count_ = header_->diagonals;
     forward_ = sections.take<Term>(count_);
     transposed_ = sections.take<Term>(count_);
+    used_ = sections.take<Term>(count_);
     strays_.starts = sections.take<int32_t>(Strays::startCount(shape.rowCount));
     strays_.list = sections.take<Stray>(header_->strays);
     strays_.firstPlace = count_ * header_->stride;
@@ -122,8 +124,8 @@ class Diagonals : public Storage {
     if (!strays.empty()) std::fill_n(sums, end - begin, 0.0);
     for (const Stray& stray : strays)
       sums[stray.row - begin] += values[strays_.placeOf(stray)] * x[stray.column];
-    sumTerms<Lanes>({forward_, count_}, values, In<double>(x, shape.columnCount), begin, end, sums,
-                    !strays.empty(), emit, [&](int32_t i) { return exactSum(values, x, i); });
+    sumTerms<Lanes>(In<Term>(used_, header_->used), values, In<double>(x, shape.columnCount), begin, end,
+                    sums, !strays.empty(), emit, [&](int32_t i) { return exactSum(values, x, i); });
   }
 
   void multiplyTransposed(Execution execution, const double* values, const double* x, Out<double> y) const;
@@ -138,6 +140,8 @@ class Diagonals : public Storage {
   size_t count_;
   // The terms of A x and of A' x.
   Term *forward_, *transposed_;
+  // Those of A x that are not all zero, or else one.
+  Term* used_;
   Strays strays_;
   uint8_t* masks_;
 };

@@ -1,6 +1,6 @@
 // Products with a packed matrix.
 #include "binding/kernel.h"
-#include "sparse/packed_schemes.h"
+#include "sparse/packed_planes.h"
 
 namespace resolvent::packed {
 namespace {
@@ -13,7 +13,7 @@ void checkVectors(In<double> x, size_t xLength, In<double> y, size_t yLength) {
 template <class Emit>
 void multiply(Execution execution, Out<uint8_t> index, In<double> values, In<double> x, In<double> y,
               bool skipBlanks, const Emit& emit) {
-  withScheme(index, [&]<class Matrix>(const Matrix& matrix) {
+  withProductScheme(index, [&]<class Matrix>(const Matrix& matrix) {
     checkVectors(x, matrix.shape.columnCount, y, matrix.shape.rowCount);
     matrix.prepareProducts(values.data());
     forBlocks(execution, matrix.shape, y.size(), rowsAtOnce(matrix),
@@ -75,7 +75,7 @@ double multiplyBlockAndDot(const Matrix& matrix, const double* values, In<double
 
 double packedMultDot(Execution execution, Out<uint8_t> index, In<double> values, In<double> x,
                      Out<double> y) {
-  return withScheme(index, [&](const auto& matrix) {
+  return withProductScheme(index, [&](const auto& matrix) {
     require(matrix.shape.rowCount == matrix.shape.columnCount, "the matrix must be square");
     checkVectors(x, matrix.shape.columnCount, y, matrix.shape.rowCount);
     matrix.prepareProducts(values.data());

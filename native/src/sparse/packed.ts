@@ -7,6 +7,7 @@ import { emptyCsr } from './compress.js';
 import { onGlobalRows, type GivenRows } from './global-rows.js';
 
 type Arrays = [index: Uint8Array, values: Float64Array];
+type NamedArrays = { readonly index: Uint8Array; readonly values: Float64Array };
 type Threaded<Operands extends unknown[], Returned = void> = (
   ...args: [execution: number, ...Arrays, ...Operands]
 ) => Returned;
@@ -28,6 +29,8 @@ interface Kernels {
   packPattern(...pattern: PatternArguments): Packing;
   packEllpack(...pattern: PatternArguments): Packing;
   packBlocks(...args: [...PatternArguments, height: number, width: number, upper: boolean]): Packing;
+  planPlanes: Serial<[], { indexBytes: number; valueCount: number } | undefined>;
+  copyIntoPlanes: Serial<Arrays, boolean>;
   packedRow: Serial<[row: number], Pick<Csr, 'columns' | 'values'>>;
   packedValue: Serial<[row: number, column: number], number>;
   packedMult: Threaded<[x: Float64Array, y: Float64Array]>;
@@ -81,6 +84,9 @@ export class PackedMatrix {
   // Kernels trust these two arrays, so they leave the object only for a copy of it, or for a kernel.
   #index: Uint8Array;
   #values: Float64Array;
+  /** What products read, until the values change: those two, or their nonzeros in planes. */
+  #multiplied: NamedArrays | undefined;
+  #planes: NamedArrays | undefined;
   /** How many matrices have these arrays. */
   #holders = { count: 1 };
   /** Arrays that a copy has left, for the next to change. A preconditioner's share and its matrix take turns with them. */
@@ -122,17 +128,20 @@ export class PackedMatrix {
 
   /** y = A x */
   mult(x: Float64Array, y: Float64Array): void {
-    this.#kernels.packedMult(this.#execution, this.#index, this.#values, x, y);
+    const { index, values } = (this.#multiplied ??= this.#chooseMultiplied());
+    this.#kernels.packedMult(this.#execution, index, values, x, y);
   }
 
   /** y = b + alpha A x, where b may be y. */
   multAdd(alpha: number, x: Float64Array, b: Float64Array, y: Float64Array): void {
-    this.#kernels.packedMultAdd(this.#execution, this.#index, this.#values, alpha, x, b, y);
+    const { index, values } = (this.#multiplied ??= this.#chooseMultiplied());
+    this.#kernels.packedMultAdd(this.#execution, index, values, alpha, x, b, y);
   }
 
   /** y += alpha diag(weights) A x */
   multAddWeighted(alpha: number, weights: Float64Array, x: Float64Array, y: Float64Array): void {
-    this.#kernels.packedMultAddWeighted(this.#execution, this.#index, this.#values, alpha, weights, x, y);
+    const { index, values } = (this.#multiplied ??= this.#chooseMultiplied());
+    this.#kernels.packedMultAddWeighted(this.#execution, index, values, alpha, weights, x, y);
   }
 
   /** y = keep x + step diag(weights) (b - A x) + carry y, for a square matrix. y is not read if `carry` is 0. */
@@ -145,23 +154,14 @@ export class PackedMatrix {
     step: number,
     carry: number,
   ): void {
-    this.#kernels.packedRelax(
-      this.#execution,
-      this.#index,
-      this.#values,
-      weights,
-      b,
-      x,
-      y,
-      keep,
-      step,
-      carry,
-    );
+    const { index, values } = (this.#multiplied ??= this.#chooseMultiplied());
+    this.#kernels.packedRelax(this.#execution, index, values, weights, b, x, y, keep, step, carry);
   }
 
   /** y = A x, for a square matrix. Returns x . y. */
   multDot(x: Float64Array, y: Float64Array): number {
-    return this.#kernels.packedMultDot(this.#execution, this.#index, this.#values, x, y);
+    const { index, values } = (this.#multiplied ??= this.#chooseMultiplied());
+    return this.#kernels.packedMultDot(this.#execution, index, values, x, y);
   }
 
   /** y += A' x */
@@ -250,10 +250,13 @@ export class PackedMatrix {
       this.#family.spare = this.arrays;
     }
     this.#holders = { count: Infinity };
+    if (this.#planes) discard(this.#planes.values);
+    this.#multiplied = this.#planes = undefined;
   }
 
   /** @internal Its arrays, once no copy has them. */
   arraysToChange(values: 'kept' | 'overwritten'): Arrays {
+    this.#multiplied = undefined;
     if (this.#holders.count > 1) {
       const [index, fresh] = this.#family.spare ?? [
         allocate(Uint8Array, this.#index.length),
@@ -266,5 +269,18 @@ export class PackedMatrix {
       [this.#index, this.#values, this.#holders] = [index, fresh, { count: 1 }];
     }
     return [this.#index, this.#values];
+  }
+
+  #chooseMultiplied(): NamedArrays {
+    const [index, values] = this.arrays;
+    const plan = this.#kernels.planPlanes(index, values);
+    if (!plan) return { index, values };
+    const planes = (this.#planes ??= {
+      index: allocate(Uint8Array, plan.indexBytes),
+      values: allocate(Float64Array, plan.valueCount),
+    });
+    return this.#kernels.copyIntoPlanes(index, values, planes.index, planes.values)
+      ? planes
+      : { index, values };
   }
 }

@@ -108,7 +108,7 @@ export class Block {
     const arrived = this.takePending(mode);
     if (!arrived) return false;
     if (refuse) refuse(arrived.rowPointers.findIndex((pointer) => pointer > 0) - 1, arrived.columns[0]);
-    else if (this.entryCount === 0) this.replace(arrived);
+    else if (this.entryCount === 0) this.#takeOver(arrived);
     else this.#merge(this.packed, tripletsOf(arrived));
     discard(arrived.columns, arrived.values);
     return !refuse;
@@ -152,6 +152,14 @@ export class Block {
 
   dispose(): void {
     this.#keep(undefined);
+  }
+
+  /** Frees the columns before the values are copied, which lowers the peak of memory. */
+  #takeOver({ values, ...pattern }: Csr): void {
+    if (typeof this.format === 'object') return this.replace({ ...pattern, values });
+    this.replace(pattern);
+    discard(pattern.columns);
+    this.setValues(values);
   }
 
   #keep(packed: PackedMatrix | undefined): void {
