@@ -25,8 +25,8 @@ function interior(x: Float64Array, f: Float64Array, dm: DMOf<'da'>, j: number, i
     // Upwind convection carries a quantity at these rates, from the side that the flow comes from.
     const alongX = hy * Math.abs(x[p]);
     const alongY = hx * Math.abs(x[p + 1]);
-    const fromX = x[p] > 0 ? -di : di;
-    const fromY = x[p + 1] > 0 ? -dj : dj;
+    const fromX = (x[p] > 0 ? -1 : 1) * di;
+    const fromY = (x[p + 1] > 0 ? -1 : 1) * dj;
     const w = p + 2;
     const t = p + 3;
     f[n] = laplace(x, p, di, dj, wx, wy) - 0.5 * hx * (x[w + dj] - x[w - dj]);
@@ -66,7 +66,8 @@ function wall(x: Float64Array, f: Float64Array, dm: DMOf<'da'>, i: number, j: nu
 
 function residual(x: Float64Array, f: Float64Array, { dm }: Evaluation<DMOf<'da'>>): void {
   const { i0, i1, j0, j1 } = dm.owned;
-  const [mx, my] = dm.sizes;
+  const mx = dm.sizes[0];
+  const my = dm.sizes[1];
   for (let j = j0; j < j1; j++) {
     const isWall = j === 0 || j === my - 1;
     const first = isWall ? i1 : Math.min(Math.max(i0, 1), i1);

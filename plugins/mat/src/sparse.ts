@@ -65,10 +65,8 @@ export abstract class Sparse implements MatOperations {
     return this.storage.join(this.getDiagonalBlock());
   }
 
-  getDiagonalBlock(earlier?: Csr): Csr {
-    if (!earlier) return this.own.toCsr();
-    this.own.getValues(earlier.values);
-    return earlier;
+  getDiagonalBlock(): Csr {
+    return this.own.toCsr();
   }
 
   getValue(localRow: number, column: number): number {

@@ -3,6 +3,7 @@ import {
   objectOption,
   ResolventError,
   type Context,
+  type Csr,
   type DM,
   type GhostExchange,
   type MatOperations,
@@ -44,7 +45,12 @@ function factorsBetween(coarse: Grid, fine: Grid): Triple<number> {
 }
 
 /** A rule along one axis as a matrix, from the least stretch of the source that has its terms and the owned points. */
-function alongAxis(termsOf: (index: number) => Terms, period: number, target: Range, owned: Range) {
+function alongAxis(
+  termsOf: (index: number) => Terms,
+  period: number,
+  target: Range,
+  owned: Range,
+): { stretch: Range; matrix: Csr; transpose: Csr } {
   const ends = target.end > target.start ? [target.start, target.end - 1].flatMap(termsOf) : [];
   const start = Math.min(owned.start, ...ends.map(({ index }) => index));
   const end = Math.max(owned.end, ...ends.map(({ index }) => index + 1));
