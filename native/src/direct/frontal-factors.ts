@@ -2,6 +2,7 @@ import { addon } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import { allocate } from '../memory.js';
+import { leaveSpare, takeSpare } from '../spares.js';
 import { directKernels } from './passes.js';
 
 type Entries = Float64Array;
@@ -167,6 +168,13 @@ export class FrontalFactors {
     return this.#solve(SOLVES[which], b, x);
   }
 
+  /** Frees the factors now, where the garbage collector would wait. The analysis stays. */
+  discard(): void {
+    const [, , , values] = this.#storage ?? [];
+    if (values) leaveSpare(values);
+    this.#storage = this.#solve = undefined;
+  }
+
   #allocate(): Storage {
     const { plan, frontCount, valueCount, labelCount } = this.#analysis;
     const { width } = this;
@@ -177,7 +185,7 @@ export class FrontalFactors {
       if (bytes > WORTH_READING_THE_LIMIT && bytes > (process.constrainedMemory() || Infinity))
         throw new RangeError('Over the memory limit');
       const records = new Float64Array(NUMBERS_PER_FRONT * frontCount);
-      const values = allocate(Float64Array, width * sides * valueCount);
+      const values = takeSpare(width * sides * valueCount);
       const labels = allocate(Int32Array, sides * labelCount);
       return [plan, this.#symmetric, records, values, labels, new Float64Array(2 * size)];
     } catch (cause) {

@@ -6,7 +6,7 @@ import {
   type PivotRule,
   type RuleArguments,
 } from '../incomplete/pivots.js';
-import { allocate, discard } from '../memory.js';
+import { leaveSpare, takeSpare } from '../spares.js';
 import { PackedMatrix } from '../sparse/packed.js';
 import { NONE, Triangle } from './triangle.js';
 import { Views } from './views.js';
@@ -110,7 +110,7 @@ export class Triangles {
   /** Frees the values now, where the garbage collector would wait. They are lost. */
   discard(): void {
     this.#share?.discard();
-    if (this.#slices) discard(this.#slices.store);
+    if (this.#slices) leaveSpare(this.#slices.store);
     this.#share = this.#slices = undefined;
   }
 
@@ -139,6 +139,6 @@ export class Triangles {
 
   #plan({ arrays, entryCount }: PackedMatrix): Slices {
     const { lower, upper, storeLength } = this.#kernels.planSlices(arrays[0], this.#ends);
-    return { lower, upper, store: allocate(Float64Array, storeLength), entryCount };
+    return { lower, upper, store: takeSpare(storeLength), entryCount };
   }
 }

@@ -98,6 +98,11 @@ export class DirectMethod implements PCMethod {
     ];
   }
 
+  dispose(): void {
+    // A set-up that failed may have left none.
+    this.#current?.analysis.factors.discard();
+  }
+
   #apply(which: FrontalSolve, b: Vec, x: Vec): void {
     const failure = this.#solve(which, b.array, x.array);
     if (failure) this.request.pc.fail(failure);
