@@ -6,11 +6,13 @@ namespace {
 
 // No group is filled out beyond a cube of 3 by 3 by 3.
 constexpr size_t kFullSize = 27;
+// Enough for the rows of a group.
+constexpr size_t kWindowsKept = 16;
 
 class Aggregator {
  public:
   Aggregator(const StrongGraph& graph, Out<int32_t> groups)
-      : graph_(graph), reader_(graph, 16), groups_(groups) {
+      : graph_(graph), reader_(graph, kWindowsKept), groups_(groups) {
     std::fill(groups.begin(), groups.end(), kNone);
   }
 
@@ -18,7 +20,7 @@ class Aggregator {
 
   // A free node founds a group with the free nodes that it is bonded to; if `whole`, only if they all are.
   void found(bool whole) {
-    const bool fillsOut = whole && isSolid();
+    const bool fillsOut = whole && suitsFillingOut();
     if (fillsOut) lastReachedBy_.assign(graph_.rowCount, kNone);
     for (int32_t i = 0; i < graph_.rowCount; i++) {
       if (groups_[i] != kNone) continue;
@@ -74,13 +76,15 @@ class Aggregator {
     return {{nodes, free}, all};
   }
 
-  // Whether the bonds spread as in three dimensions: two of them reach over three times as many nodes as one.
-  // In a plane, larger groups would cost more in iterations than they save.
-  bool isSolid() {
+  // Whether stars are under half the full size, and the bonds spread as in three dimensions: two of them
+  // reach over three times as many nodes as one. In a plane, larger groups would cost more in iterations than
+  // they save.
+  bool suitsFillingOut() {
     constexpr int32_t kSamples = 64;
     constexpr double kGoldenRatio = 0.6180339887498949;
+    const size_t samples = std::min(kSamples, graph_.rowCount);
     size_t near = 0, far = 0;
-    for (int32_t sample = 0; sample < std::min(kSamples, graph_.rowCount); sample++) {
+    for (size_t sample = 0; sample < samples; sample++) {
       // Even strides could fall in step with the lines of a grid.
       const int32_t i = std::fmod((sample + 1) * kGoldenRatio, 1) * graph_.rowCount;
       std::vector<int32_t> reached{i};
@@ -88,14 +92,13 @@ class Aggregator {
         std::ranges::copy(freeBonds(j).first, std::back_inserter(reached));
       };
       reachFrom(i);
-      const size_t ball = reached.size();
-      if (ball >= kFullSize) continue;
-      for (size_t k = 1; k < ball; k++) reachFrom(reached[k]);
+      const size_t star = std::min(reached.size(), kFullSize);
+      for (size_t k = 1; k < star; k++) reachFrom(reached[k]);
       std::ranges::sort(reached);
-      near += ball;
+      near += star;
       far += std::unique(reached.begin(), reached.end()) - reached.begin();
     }
-    return far > 3 * near;
+    return 2 * near < kFullSize * samples && far > 3 * near;
   }
 
   // A star of nodes is nearly all surface, which makes the coarse matrix dense. So the newest group takes the

@@ -7,7 +7,7 @@ namespace resolvent::algebra {
 namespace {
 
 // Enough for the few planes of a grid that a row of R spans.
-constexpr size_t kWindowsKept = 64;
+constexpr size_t kWindowsKept = 96;
 
 struct Factors {
   Factors(const RowView& A, const BlockMatrix& P, const Rest<BlockMatrix>& left)

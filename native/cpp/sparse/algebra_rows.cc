@@ -132,9 +132,13 @@ void Pattern::validate() const {
 }
 
 __attribute__((noinline)) void Terms::grow(size_t count) {
-  capacity_ = count + count / 2;
-  columns_.resize(capacity_ + kStep);
-  values_.resize(capacity_ + kStep);
+  const size_t kept = std::exchange(capacity_, count + count / 8 + 256);
+  const auto enlarge = [&]<class T>(std::unique_ptr<T[]>& items) {
+    const auto old = std::exchange(items, std::make_unique_for_overwrite<T[]>(capacity_ + kStep));
+    std::copy_n(old.get(), kept, items.get());
+  };
+  enlarge(columns_);
+  enlarge(values_);
 }
 
 BlockRow BlockMatrix::copyRow(int32_t i, Terms& to) const {

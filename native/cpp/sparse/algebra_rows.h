@@ -49,8 +49,8 @@ class Terms {
       grow(count);
   }
 
-  int32_t* columns() { return columns_.data(); }
-  double* values() { return values_.data(); }
+  int32_t* columns() { return columns_.get(); }
+  double* values() { return values_.get(); }
 
   // Lays rows of numbers end to end, each times its weight, and returns their length. The end of a short row
   // cannot be predicted, so it is copied in whole steps, which must be there to read. find(i, row) gives row
@@ -59,8 +59,8 @@ class Terms {
   size_t gather(const BlockRow weights, const Find find, const Fetch& fetch) {
     size_t size = 0;
     for (ptrdiff_t r = 0; r < weights.size; r++) {
-      int32_t* columns = columns_.data();
-      double* values = values_.data();
+      int32_t* columns = columns_.get();
+      double* values = values_.get();
       const size_t capacity = capacity_;
       for (BlockRow row; r < weights.size && find(weights.columns[r], row) && size + row.size <= capacity;
            r++)
@@ -68,7 +68,7 @@ class Terms {
       if (r == weights.size) break;
       const BlockRow row = fetch(weights.columns[r]);
       reserve(size + row.size);
-      size += copyInSteps<Lanes>(row, weights.values[r], columns_.data() + size, values_.data() + size);
+      size += copyInSteps<Lanes>(row, weights.values[r], columns_.get() + size, values_.get() + size);
     }
     return size;
   }
@@ -90,8 +90,8 @@ class Terms {
   void grow(size_t count);
 
   size_t capacity_ = 0;
-  std::vector<int32_t> columns_ = std::vector<int32_t>(kStep);
-  std::vector<double> values_ = std::vector<double>(kStep);
+  std::unique_ptr<int32_t[]> columns_ = std::make_unique<int32_t[]>(kStep);
+  std::unique_ptr<double[]> values_ = std::make_unique<double[]>(kStep);
 };
 
 // Compressed rows of blocks. Columns may come in any order.
