@@ -13,17 +13,26 @@ const PROGRAM = `
   const [b, x] = [A.createVec().fill(1), A.createVec()];
   const SETTINGS = { shell: { apply: (r, z) => z.set(r.slice()) }, mg: { levels: 3, galerkin: 'both' } };
 
+  function bytesOfRepeating(work) {
+    work();
+    gc({ type: 'minor' });
+    const before = process.memoryUsage().arrayBuffers;
+    work();
+    return process.memoryUsage().arrayBuffers - before;
+  }
+
+  const byNewSolver = bytesOfRepeating(() => {
+    const ksp = context.createKSP({ operator: A, pc: { type: 'none' } });
+    ksp.solve(b, x);
+    ksp.dispose();
+  });
   const made = process.argv.slice(1).map((solver) => {
     const [type, pc] = solver.split('+');
     const settings = { type, pc: { type: pc, ...SETTINGS[pc] }, rtol: 1e-10, maxIt: 40, errorIfNotConverged: false };
     const ksp = context.createKSP({ operator: A, dm: grid, ...settings });
-    ksp.solve(b, x);
-    gc({ type: 'minor' });
-    const before = process.memoryUsage().arrayBuffers;
-    ksp.solve(b, x);
-    return [solver, process.memoryUsage().arrayBuffers - before];
+    return [solver, bytesOfRepeating(() => ksp.solve(b, x))];
   });
-  console.log(JSON.stringify(Object.fromEntries(made)));`;
+  console.log(JSON.stringify({ byNewSolver, ...Object.fromEntries(made) }));`;
 
 const SOLVERS = [
   ...['jacobi', 'icc', 'sor', 'bjacobi', 'asm', 'mg', 'gamg'].map((pc) => `cg+${pc}`),
@@ -50,8 +59,9 @@ describe('A repeated solve', () => {
       ...SOLVERS,
     ]);
     expect(stderr).to.equal('');
-    const { 'cg+shell': byClones, ...made } = JSON.parse(stdout);
+    const { 'cg+shell': byClones, byNewSolver, ...made } = JSON.parse(stdout);
     expect(byClones).to.be.at.least(40 * 8 * 49 * 49);
+    expect(byNewSolver, 'a new solver takes the work vectors of the last').to.equal(0);
     expect(made).to.eql(Object.fromEntries(SOLVERS.map((solver) => [solver, 0])));
   });
 });
