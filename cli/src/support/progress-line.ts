@@ -1,6 +1,6 @@
 import { writeSync } from 'node:fs';
 
-export const PHASES = ['reading', 'setting up', 'solving', 'writing'] as const;
+const PHASES = ['reading', 'setting up', 'solving', 'writing'] as const;
 
 export type Phase = (typeof PHASES)[number];
 

@@ -131,7 +131,7 @@ export class Layout implements Range {
     );
   }
 
-  /** The same ranges, for indices that stand for something else. */
+  /** @internal The same ranges, for indices that stand for something else. */
   withoutDM(): Layout {
     return new Layout(this.comm, this.boundaries, this.blockSize);
   }

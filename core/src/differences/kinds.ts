@@ -51,7 +51,7 @@ export interface StepRuleType<
   create(u: Vec, error: number, settings: Settings<Options>): DifferenceStep;
 }
 
-export const stepRuleOptions = declareOptions({
+const stepRuleOptions = declareOptions({
   err: {
     type: 'real',
     above: 0,

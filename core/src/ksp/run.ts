@@ -93,7 +93,7 @@ export class KSPRun {
     return this.#tolerances;
   }
 
-  /** Whether the last norm that the method reported was within them. */
+  /** @internal Whether the last norm that the method reported was within them. */
   get metTolerance(): boolean {
     return this.#metTolerance;
   }

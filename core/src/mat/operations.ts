@@ -16,9 +16,9 @@ export type RelaxationFactors = readonly [keep: number, step: number, carry: num
  * A complex entry of column j comes to `setValue` as two: its real part in column 2 j, and its imaginary part in 2 j + 1.
  */
 export interface MatAssembly {
-  /** Set by a type in which an added entry stays on the rank that adds it. `localRow` may then be another rank's. */
+  /** @experimental Set by a type in which an added entry stays on the rank that adds it. `localRow` may then be another rank's. */
   readonly keepsAdded?: boolean;
-  /** Is told of the rows' map, if one is set before the first assembly. Not collective. */
+  /** @experimental Is told of the rows' map, if one is set before the first assembly. Not collective. */
   useMap?(map: LocalToGlobalMap): void;
   /** `localRow` counts from this rank's first row. `column` is global. */
   setValue(localRow: number, column: number, value: number, mode: InsertMode): void;
@@ -26,6 +26,7 @@ export interface MatAssembly {
    * A short way for entries of one row: for j below `count`, `values[first + j]` belongs in `columns[j]`. Core has not
    * checked the columns. It takes all the entries, if it finds them valid and easy, or else none. Returns which.
    * It is for real types only.
+   * @experimental
    */
   trySetRow?(
     localRow: number,
@@ -46,7 +47,7 @@ export interface MatAssembly {
   setPattern?(pattern: RowPattern): boolean;
   /** A quick test that the pointers are whole and never decrease, and that the columns are valid. If it says no, core looks. @experimental */
   isSound?(pattern: RowPattern): boolean;
-  /** On one rank: replaces the whole content by what a `shareDiagonalBlock` gave, if it knows that. `assemble` follows. */
+  /** @experimental On one rank: replaces the whole content by what a `shareDiagonalBlock` gave, if it knows that. `assemble` follows. */
   tryTake?(shared: unknown): boolean;
 }
 
@@ -83,11 +84,11 @@ export interface MatOperations {
    * gave for the same pattern. Not collective.
    */
   getDiagonalBlock?(earlier?: Csr): Csr;
-  /** That block in the type's own form, for the `tryTake` of another matrix. Not collective. */
+  /** @experimental That block in the type's own form, for the `tryTake` of another matrix. Not collective. */
   shareDiagonalBlock?(): unknown;
   /** All of them, with local columns. It has a default, from `getRows`. Not collective. */
   getLocalRows?(): LocalRows;
-  /** The same without a copy, for native kernels: the arrays leave out what `own` holds. Not collective. */
+  /** @experimental The same without a copy, for native kernels: the arrays leave out what `own` holds. Not collective. */
   viewLocalRows?(): LocalRows & { readonly own?: unknown };
   /** A copy of one row, counted from this rank's first. It has a default, from `getRows`. Not collective. */
   getRow?(localRow: number): Row;

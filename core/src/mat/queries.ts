@@ -56,6 +56,7 @@ export abstract class MatQueries extends MatSpaces {
   /**
    * The same for the kernels of bundled plugins, with no copy where the type allows: the arrays then leave out what `own`
    * holds. It is good until the matrix changes. Not collective.
+   * @experimental
    */
   viewLocalRows(this: Mat): LocalRows & { readonly own?: unknown } {
     this.assertAssembled();

@@ -14,6 +14,7 @@ import type { PCSide } from '../ksp/result.js';
 import type { Mat } from '../mat/mat.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
 import { Vec } from '../vec/vec.js';
+import { applyInner, solveInner } from './inner.js';
 import {
   pcKind,
   type PCMethod,
@@ -34,8 +35,6 @@ export type Preconditioner = Pick<
 >;
 
 type Application = 'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight';
-
-const [FROM_GUESS, FROM_ZERO] = [{ fromGuess: true }, { fromGuess: false }];
 
 /** A preconditioner B: an operator near the inverse of a matrix. It sets itself up when it needs to. */
 export class PC extends ResolventObject {
@@ -266,17 +265,10 @@ export class PC extends ResolventObject {
    * is none. What x held before is no guess, unless `fromGuess` says so.
    */
   innerSolve(inner: KSP | PC, b: Vec, x: Vec, { transpose = false, fromGuess = false } = {}): void {
-    let failure: string | undefined;
-    if (inner instanceof PC) {
-      inner[transpose ? 'applyTranspose' : 'apply'](b, x);
-      failure = inner.takeFailure();
-    } else {
-      const start = fromGuess && inner.takesGuess ? FROM_GUESS : FROM_ZERO;
-      const { converged, reason, message } = transpose
-        ? inner.solveTranspose(b, x, start)
-        : inner.solve(b, x, start);
-      if (!converged && reason !== 'DIVERGED_ITS') failure = message;
-    }
+    const failure =
+      inner instanceof PC
+        ? applyInner(inner, b, x, transpose)
+        : solveInner(inner, b, x, transpose, fromGuess);
     if (failure !== undefined) this.fail(failure);
   }
 

@@ -28,7 +28,7 @@ export interface LineSearchType<
   create(settings: Settings<Options>): LineSearchMethod;
 }
 
-export const lineSearchOptions = declareOptions({
+const lineSearchOptions = declareOptions({
   damping: {
     type: 'real',
     default: 1,

@@ -7,7 +7,7 @@ const STRETCH = 1.01;
 const SLACK = 1 + 1e-9;
 
 /** Times in the order of a run, of which some have been passed. */
-export class TimeList {
+class TimeList {
   readonly #times: number[];
   #next = 0;
 

@@ -39,7 +39,7 @@ export interface VecType<Options extends OptionDeclarations = OptionDeclarations
   create(context: Context, layout: Layout, settings: Settings<Options>): VecImplementation;
 }
 
-export const vecOptions = declareOptions({
+const vecOptions = declareOptions({
   view: { type: 'viewer', help: 'View the vector after each assembly' },
 });
 

@@ -25,6 +25,7 @@ export abstract class VecViews extends VecBase {
     return this.shareMapWith(this.spawn(this.family, 'scratch'));
   }
 
+  /** Whether it was made with `ghosts`. */
   get isGhosted(): boolean {
     return this.family.ghosts !== undefined;
   }

@@ -72,7 +72,7 @@ export const sr1: Method = {
 };
 
 /** Positive curvature keeps a matrix of Broyden's class positive definite. */
-export const hasCurvature = ({ sy, ss }: Pair, eps: number): boolean => sy > eps * ss;
+const hasCurvature = ({ sy, ss }: Pair, eps: number): boolean => sy > eps * ss;
 
 /** The member of Broyden's class that updates the side `given` with this phi. */
 export function convexBroyden(given: Side, phi: number): Method {

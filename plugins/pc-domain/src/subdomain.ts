@@ -53,7 +53,7 @@ export function groupOf(comm: Comm, count: number): Comm {
 }
 
 /** Collective. Sends each index to its owner if that is in `group`, and else to the nearest rank that is. */
-export function dealWithin(group: Comm, layout: Layout, indices: Float64Array): Float64Array {
+function dealWithin(group: Comm, layout: Layout, indices: Float64Array): Float64Array {
   if (group.size === 1) return indices;
   const ends = group.allgather(Float64Array.of(layout.end)).map(([end]) => end);
   const outgoing = new Map<number, number[]>();

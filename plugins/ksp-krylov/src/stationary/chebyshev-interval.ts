@@ -3,7 +3,6 @@ import {
   formatGeneral,
   objectOption,
   ResolventError,
-  type CodeDeclaration,
   type KSP,
   type KSPReason,
   type KSPSettings,
@@ -16,11 +15,6 @@ export type Interval = readonly [min: number, max: number];
 
 /** A smoother is to damp the upper part of the spectrum, and an estimate of its top falls a little short. */
 const DEFAULT_TRANSFORM = [0, 0.1, 0, 1.1] as const;
-
-// Annotated, since the settings of KSP types include these very options.
-const estimatorOption: CodeDeclaration<KSPSettings> = objectOption(
-  'Settings of the solver that estimates, whose options have the prefix esteig_',
-);
 
 export const intervalOptions = declareOptions({
   eigenvalues: { type: 'reals', length: 2, help: 'The ends of the interval: min,max' },
@@ -40,7 +34,9 @@ export const intervalOptions = declareOptions({
   esteigSteps: { type: 'integer', default: 10, min: 1, help: 'The Krylov iterations spent on the estimate' },
   esteigNoisy: { type: 'boolean', default: true, help: 'Estimate from a rough vector, not from the first b' },
   estimates: objectOption<Interval>('The extreme eigenvalues of B A, if they have been estimated already'),
-  estimator: estimatorOption,
+  estimator: objectOption<KSPSettings>(
+    'Settings of the solver that estimates, whose options have the prefix esteig_',
+  ),
 });
 
 function assertOneSign(what: string, ends: readonly number[]): Interval {
