@@ -77,6 +77,7 @@ export {
   type Operator,
   type Row,
   type RowArrays,
+  type RowPattern,
   type Rows,
   type Triplets,
 } from '@resolvent/core';

@@ -5,7 +5,7 @@ import {
   type Context,
   type ContextSettings,
   type Mat,
-  type RowArrays,
+  type RowPattern,
 } from '@resolvent/core';
 import { initialize } from './initialize.js';
 
@@ -34,7 +34,7 @@ export const denseMatrix = (context: Context, rows: number): Mat =>
   context.createMat({ type: 'dense', rows, ignoreOptions: true });
 
 /** Zeros, in the pattern of a Jacobian. */
-export function patternMatrix(context: Context, rows: number, pattern: Omit<RowArrays, 'values'>): Mat {
+export function patternMatrix(context: Context, rows: number, pattern: RowPattern): Mat {
   const values = new Float64Array(pattern.columns?.length);
   return context.createMat({ rows }).setRows({ ...pattern, values });
 }

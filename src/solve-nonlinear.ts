@@ -7,7 +7,7 @@ import {
   type Mat,
   type NonlinearProblem,
   type ResidualCallback,
-  type RowArrays,
+  type RowPattern,
   type SNESResult,
   type SNESSettings,
 } from '@resolvent/core';
@@ -29,7 +29,7 @@ export type NonlinearSolveSettings<Type extends string = string> = SNESSettings<
     /** Sets `J[i][j]` to the derivative of f[i] by x[j]. J starts as zeros. */
     readonly jacobian?: (x: Float64Array, J: Float64Array[], evaluation: Evaluation) => void;
     /** For a large system, in place of `jacobian`: which x[j] each f[i] depends on, as compressed rows. */
-    readonly pattern?: Omit<RowArrays, 'values'>;
+    readonly pattern?: RowPattern;
     readonly lower?: number | ArrayLike<number>;
     readonly upper?: number | ArrayLike<number>;
   };

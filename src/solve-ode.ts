@@ -8,7 +8,7 @@ import {
   type Context,
   type Mat,
   type RHSCallback,
-  type RowArrays,
+  type RowPattern,
   type TimeEvaluation,
   type TimeEvents,
   type TimeProblem,
@@ -54,7 +54,7 @@ export type ODESettings<Type extends string = string> = Omit<TSSettings<Type>, T
     /** Gives the derivative of u'[i] by u[j]: it returns the rows, or sets `J[i][j]`. J starts as zeros. */
     readonly jacobian?: (t: number, u: Float64Array, J: Float64Array[]) => unknown;
     /** For a large system, in place of `jacobian`: which u[j] each u'[i] depends on, as compressed rows. */
-    readonly pattern?: Omit<RowArrays, 'values'>;
+    readonly pattern?: RowPattern;
     /** The rows of M, to solve M u' = f(t, u). It may be singular. */
     readonly mass?: readonly Numbers[];
     readonly events?: readonly ODEEvent[];

@@ -153,7 +153,7 @@ export type {
   NewEntryRefusal,
   RelaxationFactors,
 } from './mat/operations.js';
-export type { Csr, LocalRows, Row, RowArrays, Rows, Triplets } from './mat/rows.js';
+export type { Csr, LocalRows, Row, RowArrays, RowPattern, Rows, Triplets } from './mat/rows.js';
 
 export { assertDM, DM, type ComputeOperator, type DMDescent, type Inheritance } from './dm/dm.js';
 export {
@@ -205,7 +205,8 @@ export {
   type ResidualSums,
   type SplitSystem,
 } from './pc/kind.js';
-export { PC, type Preconditioner } from './pc/pc.js';
+export { PC } from './pc/pc.js';
+export type { Preconditioner } from './pc/preconditioned.js';
 export { inverseOfBlocks } from './pc/inverse-of-blocks.js';
 export {
   adaptationOptions,

@@ -146,7 +146,8 @@ export class Halo {
     if (owned.length !== this.#ownedLength || ghosts.length !== this.#ghostLength) {
       throw new ResolventError(
         'SIZE_MISMATCH',
-        `An exchange planned for ${this.#ownedLength} owned and ${this.#ghostLength} ghost values was given ${owned.length} and ${ghosts.length}.`,
+        `An exchange planned for ${this.#ownedLength} owned and ${this.#ghostLength} ` +
+          `ghost values was given ${owned.length} and ${ghosts.length}.`,
       );
     }
     combinerFor(mode);

@@ -13,7 +13,7 @@ import type { IS } from '../is/is.js';
 import type { LocalToGlobalMap } from '../is/local-to-global.js';
 import type { MatSettings } from '../mat/kind.js';
 import type { Mat } from '../mat/mat.js';
-import type { RowArrays } from '../mat/rows.js';
+import type { RowPattern } from '../mat/rows.js';
 import type { ObjectSettings } from '../object.js';
 import type { NoOptions, SettingsOfType } from '../typed-settings.js';
 import type { Vec } from '../vec/vec.js';
@@ -89,7 +89,7 @@ export interface DMMethod {
   naturalIndices?(): Float64Array;
 
   /** Where this rank's rows of an operator may have entries. */
-  pattern?(): Omit<RowArrays, 'values'>;
+  pattern?(): RowPattern;
   /** An assembled matrix of zeros. It has a default, from `pattern`. */
   createMat?(settings: MatSettings): Mat;
   coloring?(type: ColoringType): Coloring;

@@ -1,6 +1,6 @@
 import type { SolveWatch } from '../context/watchers.js';
 import type { Operator } from '../mat/mat.js';
-import type { Preconditioner } from '../pc/pc.js';
+import type { Preconditioner } from '../pc/preconditioned.js';
 import type { Vec } from '../vec/vec.js';
 import type { KSPCommonSettings } from './kind.js';
 import type { KSP } from './ksp.js';

@@ -1,7 +1,8 @@
 import { ResolventError } from '@resolvent/registry';
 import type { Mat, Operator } from '../mat/mat.js';
 import type { NullSpace } from '../mat/null-space.js';
-import type { PC, Preconditioner } from '../pc/pc.js';
+import type { PC } from '../pc/pc.js';
+import type { Preconditioner } from '../pc/preconditioned.js';
 import { Vec } from '../vec/vec.js';
 import type { KSPNormType } from './result.js';
 import type { Workspace } from './workspace.js';

@@ -1,10 +1,11 @@
 import { assertKeys, ResolventError, showValue, type Settings } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
-import { assertNumber, assertNumbers } from '../checks.js';
+import { assertNumber, assertNumbers, invalid } from '../checks.js';
 import type { Layout, Range } from '../comm/layout.js';
 import { assertScalar, partsOf, widthOf, type Complex, type Scalar } from '../complex/scalar.js';
 import type { InsertMode } from '../insertion.js';
 import { ResolventObject, type ObjectSettings } from '../object.js';
+import { describeShape } from './description.js';
 import { Inserter, type BlockOrder } from './inserter.js';
 import {
   assertMayBeSymmetric,
@@ -18,6 +19,7 @@ import {
   assertIndices,
   assertPattern,
   assertRowArrays,
+  assertTriplets,
   type RowArrays,
   type RowPattern,
   type Triplets,
@@ -88,8 +90,7 @@ export abstract class MatBase extends ResolventObject {
 
   /** Makes the promise, or withdraws it. Set it alike on all ranks. */
   set symmetric(promised: boolean) {
-    if (typeof promised !== 'boolean')
-      throw new ResolventError('INVALID_ARGUMENT', `symmetric is true or false, not ${showValue(promised)}.`);
+    if (typeof promised !== 'boolean') invalid(`symmetric is true or false, not ${showValue(promised)}.`);
     if (promised) assertMayBeSymmetric(this);
     else this.giveUpSymmetry('symmetric = false');
     this.#symmetric = promised;
@@ -139,10 +140,7 @@ export abstract class MatBase extends ResolventObject {
 
   set newEntries(rule: NewEntryRule) {
     if (!NEW_ENTRY_RULES.includes(rule))
-      throw new ResolventError(
-        'INVALID_ARGUMENT',
-        `newEntries is allow, ignore or error, not ${showValue(rule)}.`,
-      );
+      invalid(`newEntries is allow, ignore or error, not ${showValue(rule)}.`);
     this.#newEntries = rule;
   }
 
@@ -201,14 +199,8 @@ export abstract class MatBase extends ResolventObject {
 
   /** Adds, or sets, a list of entries at any global rows and columns. */
   setTriplets(triplets: Triplets, mode: InsertMode = 'add'): this {
-    const { rows, columns, values } = triplets ?? {};
-    assertNumbers(rows, 'rows');
-    assertNumbers(columns, 'columns, with one entry for each of rows,', rows.length);
-    assertNumbers(
-      values,
-      `values, with one ${this.scalar === 'real' ? 'entry' : 'pair'} for each of rows,`,
-      widthOf(this.scalar) * rows.length,
-    );
+    assertTriplets(triplets, this.scalar);
+    const { rows, columns, values } = triplets;
     assertIndices(rows, this.#rowLayout, 'Row', this.ignoresNegativeIndices);
     assertIndices(columns, this.#columnLayout, 'Column', this.ignoresNegativeIndices);
     const assembly = this.#enter(mode);
@@ -279,7 +271,8 @@ export abstract class MatBase extends ResolventObject {
     if (!first) return this;
     throw new ResolventError(
       'NEW_ENTRY',
-      `Entry (${first.join(', ')}) lies outside the pattern, which newEntries (-mat_new_nonzero_allocation_err) makes an error. The entries inside it were taken.`,
+      `Entry (${first.join(', ')}) lies outside the pattern, ` +
+        'which newEntries (-mat_new_nonzero_allocation_err) makes an error. The entries inside it were taken.',
     );
   }
 
@@ -372,23 +365,7 @@ export abstract class MatBase extends ResolventObject {
   }
 
   protected override details(): string[] {
-    const facts = {
-      rows: this.rowCount,
-      columns: this.columnCount,
-      blockSize: this.rowLayout.blockSize,
-      entries: this.#entryCount,
-    };
-    const shape = Object.entries(facts).flatMap(([key, value]) =>
-      value === undefined ? [] : `${key}=${value}`,
-    );
-    return [
-      [
-        ...shape,
-        ...(this.scalar === 'complex' ? ['complex'] : []),
-        ...(this.symmetric ? ['symmetric'] : []),
-      ].join(', '),
-      ...(this.operations.describe?.() ?? []),
-    ];
+    return [describeShape(this), ...(this.operations.describe?.() ?? [])];
   }
 
   protected release(): void {

@@ -79,11 +79,8 @@ export interface MatOperations {
   readonly assembly?: MatAssembly;
   /** This rank's stored entries, in arrays that the caller may keep and change. Not collective. */
   getRows?(): Rows;
-  /**
-   * Those of them whose columns this rank owns too. It has a default, from `getRows`. It may refill `earlier`, which it
-   * gave for the same pattern. Not collective.
-   */
-  getDiagonalBlock?(earlier?: Csr): Csr;
+  /** Those of them whose columns this rank owns too. It has a default, from `getRows`. Not collective. */
+  getDiagonalBlock?(): Csr;
   /** @experimental That block in the type's own form, for the `tryTake` of another matrix. Not collective. */
   shareDiagonalBlock?(): unknown;
   /** All of them, with local columns. It has a default, from `getRows`. Not collective. */

@@ -34,14 +34,11 @@ export abstract class MatQueries extends MatSpaces {
     return this.capability('getRows')();
   }
 
-  /**
-   * A copy of the stored entries whose row and column this rank both owns, numbered from 0. It may refill `earlier`, a
-   * copy from the same pattern. Not collective.
-   */
-  getDiagonalBlock(earlier?: Csr): Csr {
+  /** A copy of the stored entries whose row and column this rank both owns, numbered from 0. Not collective. */
+  getDiagonalBlock(): Csr {
     this.assertAssembled();
     if (!this.operations.getDiagonalBlock) assertReal(this, 'getDiagonalBlock');
-    return this.operations.getDiagonalBlock?.(earlier) ?? columnsWithin(this.getRows(), this.columnLayout);
+    return this.operations.getDiagonalBlock?.() ?? columnsWithin(this.getRows(), this.columnLayout);
   }
 
   /** A copy of this rank's stored entries, with columns of 32 bits. Not collective. */

@@ -133,3 +133,15 @@ export function columnsWithin({ rowPointers, columns, values }: Rows, { start, e
   }
   return { rowCount, columnCount: end - start, rowPointers: kept, ...block };
 }
+
+/** That they are three lists of numbers, of lengths that agree. */
+export function assertTriplets(triplets: Triplets, scalar: Scalar): void {
+  const { rows, columns, values } = triplets ?? {};
+  assertNumbers(rows, 'rows');
+  assertNumbers(columns, 'columns, with one entry for each of rows,', rows.length);
+  assertNumbers(
+    values,
+    `values, with one ${scalar === 'real' ? 'entry' : 'pair'} for each of rows,`,
+    widthOf(scalar) * rows.length,
+  );
+}

@@ -28,12 +28,6 @@ import { assertAllApplicable, assertApplicable } from './operands.js';
 import { defaultTypeFor, Operators } from './operators.js';
 import { applyPreconditioned } from './preconditioned.js';
 
-/** What an iterative method may ask of its preconditioner. */
-export type Preconditioner = Pick<
-  PC,
-  'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight' | 'updateAndApply'
->;
-
 type Application = 'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight';
 
 /** A preconditioner B: an operator near the inverse of a matrix. It sets itself up when it needs to. */

@@ -3,6 +3,12 @@ import type { PCSide } from '../ksp/result.js';
 import type { Vec } from '../vec/vec.js';
 import type { PC } from './pc.js';
 
+/** What an iterative method may ask of its preconditioner. */
+export type Preconditioner = Pick<
+  PC,
+  'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight' | 'updateAndApply'
+>;
+
 /** y = M x or M^T x, where M is the operator with B on the given side. */
 export function applyPreconditioned(pc: PC, side: PCSide, x: Vec, y: Vec, transpose: boolean): void {
   if (!['left', 'right', 'symmetric'].includes(side))

@@ -1,9 +1,9 @@
-import { defineColoring, type MatColoringType, type NoOptions } from '@resolvent/core';
+import { consecutive, defineColoring, type MatColoringType, type NoOptions } from '@resolvent/core';
 import { coloringKernels, type LocalPattern } from '@resolvent/native';
 import { conflictGraph, powerGraph, type DistributedPattern } from './graph.js';
 
 const inOrder = ({ rowPointers }: LocalPattern): Int32Array =>
-  new Int32Array(rowPointers.length - 1).map((_, vertex) => vertex);
+  consecutive(Int32Array, rowPointers.length - 1);
 
 const heaviestFirst = (graph: LocalPattern, weightOf: (vertex: number) => number): Int32Array =>
   inOrder(graph).sort((a, b) => weightOf(b) - weightOf(a) || a - b);
@@ -72,6 +72,6 @@ export const colorings = [
   defineColoring({
     name: 'natural',
     summary: 'A colour for each column',
-    color: ({ columnLayout: { start, localSize } }) => new Int32Array(localSize).map((_, k) => start + k),
+    color: ({ columnLayout: { start, localSize } }) => consecutive(Int32Array, localSize, start),
   }),
 ];

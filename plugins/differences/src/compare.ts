@@ -40,10 +40,11 @@ export function compare(operator: Mat, F: VecFunction, x: Vec, f: Vec, listAbove
   using error = differences.clone().axpy(-1, J);
   const [size, norm] = [error.norm(), J.norm()];
   const entries = worstEntries(J, differences, error, listAbove);
+  const howMuch = listAbove === undefined ? 'most' : `by more than ${listAbove}`;
   return [
     `||J - Jfd||_F/||J||_F = ${formatGeneral(size && size / norm)}, ||J - Jfd||_F = ${formatGeneral(size)}`,
     'A ratio near 1e-8 means that the Jacobian is probably right.',
-    `${listAbove === undefined ? 'The entries that differ most' : `The entries that differ by more than ${listAbove}`}:${entries.length > 0 ? '' : ' none'}`,
+    `The entries that differ ${howMuch}:${entries.length > 0 ? '' : ' none'}`,
     ...entries.map(({ row, column, text }) => `  row ${row}, column ${column}: ${text}`),
   ];
 }

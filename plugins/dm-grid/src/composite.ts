@@ -1,6 +1,8 @@
 import {
   assertDM,
   defineDM,
+  invalid,
+  joined,
   Layout,
   LocalToGlobalMap,
   objectOption,
@@ -12,7 +14,7 @@ import {
   type MatSettings,
   type Request,
 } from '@resolvent/core';
-import { chosenFields, invalid } from './grid/settings.js';
+import { chosenFields } from './grid/settings.js';
 
 /** What a DM of type `composite` has beyond any other. */
 export interface CompositeFace {
@@ -91,11 +93,8 @@ function compositeMethod(dm: DM, members: readonly DM[], names: readonly string[
       index < 0 ? -1 : index + shifts[layouts[m].ownerOf(index)],
     );
   };
-  const joined = (length: number, listOf: (m: number) => Float64Array): Float64Array => {
-    const whole = new Float64Array(length);
-    members.map((_, m) => listOf(m)).reduce((end, list) => (whole.set(list, end), end + list.length), 0);
-    return whole;
-  };
+  const ofAllMembers = (listOf: (m: number) => Float64Array): Float64Array =>
+    joined(Float64Array, [...members.keys()].map(listOf));
   const naturalIndicesOf = (m: number): Float64Array => {
     const before = layouts.slice(0, m).reduce((sum, { size }) => sum + size, 0);
     return members[m].naturalOrder.indices().map((index) => before + index);
@@ -163,8 +162,8 @@ function compositeMethod(dm: DM, members: readonly DM[], names: readonly string[
     prescribe: members.some((member) => member.has('prescribe')) ? prescribe : undefined,
     beginLocalToGlobal: (local, global, mode) =>
       beginEach(global, local, (member, to, from) => member.beginLocalToGlobal(from, to, mode)),
-    localToGlobalMap: () => new LocalToGlobalMap(joined(ghostedSize, localIndicesOf)),
-    naturalIndices: comm.size > 1 ? () => joined(layout.localSize, naturalIndicesOf) : undefined,
+    localToGlobalMap: () => new LocalToGlobalMap(ofAllMembers(localIndicesOf)),
+    naturalIndices: comm.size > 1 ? () => ofAllMembers(naturalIndicesOf) : undefined,
     createMat: (settings) => matrixOf(dm, members, settings),
     refinements: leveled.length > 0 ? Math.min(...leveled.map(({ refinements }) => refinements)) : 0,
     refine: relative('refine'),

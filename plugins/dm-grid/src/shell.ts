@@ -1,7 +1,9 @@
 import {
   defineDM,
   functionOption,
+  GhostExchange,
   indicesOf,
+  invalid,
   Layout,
   LocalToGlobalMap,
   objectOption,
@@ -9,9 +11,7 @@ import {
   type DMMethod,
   type IndexList,
   type LayoutSpec,
-  GhostExchange,
 } from '@resolvent/core';
-import { invalid } from './grid/settings.js';
 
 /** A hook of a DM type, as a callback that is handed the DM first. */
 type Callback<Name extends keyof DMMethod> =

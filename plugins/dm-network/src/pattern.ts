@@ -1,4 +1,4 @@
-import { pointersOf, type Layout, type RowArrays } from '@resolvent/core';
+import { pointersOf, type Layout, type RowPattern } from '@resolvent/core';
 import { allocate } from '@resolvent/native';
 import { Directory } from './directory.js';
 import type { NetworkEntities, NetworkFace } from './face.js';
@@ -15,7 +15,7 @@ function withoutRepeats(sorted: Float64Array): number {
  * Collective. An edge is coupled with its two ends, and they with each other. The owner of the edge tells the owner
  * of each end, so the pattern is whole at any overlap.
  */
-export function patternOf(layout: Layout, { vertices, edges }: NetworkFace): Omit<RowArrays, 'values'> {
+export function patternOf(layout: Layout, { vertices, edges }: NetworkFace): RowPattern {
   // A point that has unknowns is known by the first of them. Each record is such a first, and a count.
   const blocks = new Directory(layout, 2, (file) => {
     const couple = (rows: NetworkEntities, row: number, columns: NetworkEntities, column: number): void => {

@@ -1,4 +1,5 @@
 import {
+  consecutive,
   defineMat,
   Halo,
   objectOption,
@@ -15,8 +16,6 @@ import {
 import { allocate, columnMajorMultAdd, columnMajorMultTranspose, vectorKernels } from '@resolvent/native';
 
 const MOST_ENTRIES = 2 ** 31 - 1;
-
-const countTo = (length: number): Float64Array => new Float64Array(length).map((_, k) => k);
 
 /** Each rank holds its rows of every column, one column after another. The pattern is full, and never changes. */
 class Dense implements MatOperations, MatAssembly {
@@ -35,7 +34,7 @@ class Dense implements MatOperations, MatAssembly {
     this.#width = columnLayout.size;
     if (columnLayout.comm.size > 1)
       this.#whole = {
-        halo: new Halo(columnLayout, countTo(this.#width)),
+        halo: new Halo(columnLayout, consecutive(Float64Array, this.#width)),
         values: allocate(Float64Array, this.#width),
       };
   }
@@ -88,7 +87,7 @@ class Dense implements MatOperations, MatAssembly {
   }
 
   getRow(localRow: number): Row {
-    const columns = countTo(this.#width);
+    const columns = consecutive(Float64Array, this.#width);
     return { columns, values: columns.map((column) => this.getValue(localRow, column)) };
   }
 

@@ -1,4 +1,4 @@
-import type { Csr, Execution, InsertMode, NewEntryRefusal } from '@resolvent/core';
+import { joined, type Csr, type Execution, type InsertMode, type NewEntryRefusal } from '@resolvent/core';
 import {
   mergeTriplets,
   type CsrPattern,
@@ -123,10 +123,9 @@ export class GhostBlock {
   /** The columns of every block that the lists touch, ascending. */
   #withWholeBlocks(columns: Float64Array, more: ArrayLike<number> = []): Float64Array {
     const width = this.#blockWidth;
-    const all = new Float64Array(columns.length + more.length);
-    all.set(columns);
-    all.set(more, columns.length);
-    const lefts = all.map((column) => column - (column % width)).sort();
+    const lefts = joined(Float64Array, [columns, more])
+      .map((column) => column - (column % width))
+      .sort();
     const distinct = lefts.filter((left, k) => k === 0 || left !== lefts[k - 1]);
     return new Float64Array(distinct.length * width).map(
       (_, k) => distinct[Math.floor(k / width)] + (k % width),

@@ -88,7 +88,8 @@ function blockSizeOf({ rowLayout, columnLayout }: MatFrame): number {
     return rowLayout.blockSize;
   throw new ResolventError(
     'SIZE_MISMATCH',
-    `Mat type sbaij needs its rows and columns laid out alike, not ${rowLayout} rows in blocks of ${rowLayout.blockSize} and ${columnLayout} columns in blocks of ${columnLayout.blockSize}.`,
+    `Mat type sbaij needs its rows and columns laid out alike, not ${rowLayout} rows in blocks ` +
+      `of ${rowLayout.blockSize} and ${columnLayout} columns in blocks of ${columnLayout.blockSize}.`,
   );
 }
 

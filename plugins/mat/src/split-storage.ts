@@ -8,6 +8,7 @@ import {
   type NewEntryRefusal,
   type Row,
   type RowArrays,
+  type RowPattern,
   type Rows,
 } from '@resolvent/core';
 import {
@@ -26,8 +27,6 @@ import {
 import { Block } from './block.js';
 import { GhostBlock } from './ghost-block.js';
 import { interleaved, picked } from './interleaving.js';
-
-type RowPattern = Omit<RowArrays, 'values'>;
 
 /** Copies only the arrays that kernels cannot read as they are. */
 function typedPattern({ rowPointers, columns }: RowPattern): GivenPattern {

@@ -1,4 +1,4 @@
-import { assertNumbers, consecutive, joined, ResolventError, type RowArrays } from '@resolvent/core';
+import { assertNumbers, consecutive, joined, ResolventError, type RowPattern } from '@resolvent/core';
 import { listAt, positionsIn } from '../support/lists.js';
 import { forEachEntry } from '../support/sparse.js';
 import type { Fields } from './fields.js';
@@ -38,10 +38,7 @@ function components(size: number, graph: Graph, joins: (i: number, j: number) =>
   return parent.map((_, node) => rootOf(node));
 }
 
-function usersGraph(
-  { whole, origins }: Subdomain,
-  { rowPointers, columns }: Omit<RowArrays, 'values'>,
-): Graph {
+function usersGraph({ whole, origins }: Subdomain, { rowPointers, columns }: RowPattern): Graph {
   const { size } = whole.subdomain.map;
   assertNumbers(rowPointers, 'The rowPointers of "adjacency", for the unknowns of the subdomain,', size + 1);
   assertNumbers(columns, 'The columns of "adjacency"', rowPointers[size]);

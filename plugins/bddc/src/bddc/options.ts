@@ -3,7 +3,7 @@ import {
   objectOption,
   type IndexList,
   type KSPSettings,
-  type RowArrays,
+  type RowPattern,
   type Settings,
 } from '@resolvent/core';
 import { remarkOn } from '../support/refusals.js';
@@ -38,7 +38,7 @@ export const bddcOptions = declareOptions({
   fields: objectOption<readonly IndexList[]>(
     "Likewise, of each field; by default the DM's fields, or the components of a block",
   ),
-  adjacency: objectOption<Omit<RowArrays, 'values'>>(
+  adjacency: objectOption<RowPattern>(
     "A graph on this rank's subdomain, in its numbering, to use in place of its matrix's",
   ),
 

@@ -1,9 +1,9 @@
-import { Layout, type Comm, GhostExchange } from '@resolvent/core';
+import { GhostExchange, invalid, Layout, type Comm } from '@resolvent/core';
 import { AXIS_NAMES, triple, type Axis, type Triple } from '../grid/axis.js';
 import { Box } from '../grid/box.js';
 import { surplus, type Centering } from '../grid/levels.js';
 import { Partition } from '../grid/partition.js';
-import { invalid, type Extent } from '../grid/settings.js';
+import { type Extent } from '../grid/settings.js';
 import type { StencilShape } from '../grid/stencil-shape.js';
 
 /** All that defines a `da`. */

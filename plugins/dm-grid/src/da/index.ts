@@ -1,6 +1,6 @@
-import { declareOptions, defineDM, objectOption, showValue, type Settings } from '@resolvent/core';
+import { declareOptions, defineDM, invalid, objectOption, showValue, type Settings } from '@resolvent/core';
 import { triple } from '../grid/axis.js';
-import { axesOf, dealt, extentOf, gridOptions, invalid, perAxis } from '../grid/settings.js';
+import { axesOf, dealt, extentOf, gridOptions, perAxis } from '../grid/settings.js';
 import { Grid, type GridPlan } from './grid.js';
 import { daMethod, refinedPlan } from './method.js';
 

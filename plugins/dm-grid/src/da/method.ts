@@ -1,5 +1,6 @@
 import {
   expandBlocks,
+  invalid,
   LocalToGlobalMap,
   ResolventError,
   type DM,
@@ -10,7 +11,7 @@ import {
 import { AXIS_NAMES, triple } from '../grid/axis.js';
 import { colorBox } from '../grid/coloring.js';
 import { coarsenedAxis, refinedAxis } from '../grid/levels.js';
-import { chosenFields, describeAxes, invalid } from '../grid/settings.js';
+import { chosenFields, describeAxes } from '../grid/settings.js';
 import { Coordinates } from './coordinates.js';
 import type { DAFace } from './face.js';
 import { Grid, type GridPlan } from './grid.js';

@@ -1,5 +1,6 @@
 import {
   defineMat,
+  invalid,
   objectOption,
   ResolventError,
   type Context,
@@ -15,7 +16,6 @@ import { allocate, compressTriplets, TensorProduct } from '@resolvent/native';
 import { AXIS_NAMES, triple, type Triple } from '../grid/axis.js';
 import { Box } from '../grid/box.js';
 import { surplus } from '../grid/levels.js';
-import { invalid } from '../grid/settings.js';
 import { RULES, type Terms } from '../grid/transfer-rules.js';
 import type { Grid } from './grid.js';
 import { insideOf } from './inside.js';

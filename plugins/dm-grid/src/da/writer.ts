@@ -1,6 +1,5 @@
-import { ResolventError, showValue } from '@resolvent/core';
+import { invalid, ResolventError, showValue } from '@resolvent/core';
 import type { Box } from '../grid/box.js';
-import { invalid } from '../grid/settings.js';
 import { WIDEST } from '../grid/stencil-shape.js';
 import type { StencilPattern } from './pattern.js';
 

@@ -36,7 +36,8 @@ export function coarsenedAxis(axis: Axis, factor: number, centering: Centering, 
   if (!Number.isInteger(size)) {
     throw new ResolventError(
       'SIZE_MISMATCH',
-      `A grid with ${axis.size} points along ${name} cannot be coarsened: its ${axis.size - ends} intervals are no multiple of ${factor}. Use fewer levels, or refine a coarser grid.`,
+      `A grid with ${axis.size} points along ${name} cannot be coarsened: its ${axis.size - ends} ` +
+        `intervals are no multiple of ${factor}. Use fewer levels, or refine a coarser grid.`,
     );
   }
   return recut(axis, size, (cut) => [

@@ -1,5 +1,6 @@
 import {
   declareOptions,
+  invalid,
   Mat,
   objectOption,
   ResolventError,
@@ -74,10 +75,6 @@ export function perAxis<Stem extends string, All extends Record<PerAxis<Stem>, u
   stem: Stem,
 ): Triple<All[PerAxis<Stem>]> {
   return triple((axis) => settings[`${stem}${'XYZ'[axis]}` as PerAxis<Stem>]);
-}
-
-export function invalid(message: string): never {
-  throw new ResolventError('INVALID_ARGUMENT', message);
 }
 
 /** The box that a grid covers, and its number of dimensions. */

@@ -1,7 +1,6 @@
-import type { Mat } from '@resolvent/core';
+import { invalid, type Mat } from '@resolvent/core';
 import { triple, type Boundary, type Triple } from '../grid/axis.js';
 import { Box } from '../grid/box.js';
-import { invalid } from '../grid/settings.js';
 import { isCentred, type StagGrid } from './grid.js';
 import { fillMat } from './matrices.js';
 

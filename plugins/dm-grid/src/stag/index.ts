@@ -1,5 +1,5 @@
-import { defineDM, ResolventError } from '@resolvent/core';
-import { axesOf, dealt, extentOf, gridOptions, invalid } from '../grid/settings.js';
+import { defineDM, invalid, ResolventError } from '@resolvent/core';
+import { axesOf, dealt, extentOf, gridOptions } from '../grid/settings.js';
 import { StagGrid } from './grid.js';
 import { stagMethod } from './method.js';
 

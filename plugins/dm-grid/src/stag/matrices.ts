@@ -1,4 +1,4 @@
-import { ResolventError, type Context, type Mat, type RowArrays } from '@resolvent/core';
+import { ResolventError, type Context, type Mat, type RowPattern } from '@resolvent/core';
 import { triple } from '../grid/axis.js';
 import { assertGridMat } from '../grid/settings.js';
 import { stencilOffsets } from '../grid/stencil-shape.js';
@@ -7,7 +7,7 @@ import type { StagUnknown, StagWriter } from './face.js';
 import { isCentred, type StagGrid } from './grid.js';
 
 /** Each unknown is coupled to all those in the cells that the stencil reaches from its own. */
-export function patternOf(grid: StagGrid): Omit<RowArrays, 'values'> {
+export function patternOf(grid: StagGrid): RowPattern {
   const { ownedBox, ghostedBox, localIndices, layout } = grid;
   const offsets = stencilOffsets(grid.axes, grid.plan.stencil);
   const rowPointers = new Int32Array(layout.localSize + 1);

@@ -56,6 +56,7 @@ export function stagMethod(dm: DM, grid: StagGrid): DMMethod {
   const exchange = (): GhostExchange => (madeExchange ??= grid.createExchange());
   const dmOf = (other: StagPlan): DM => dm.derive((made) => stagMethod(made, new StagGrid(comm, other)));
   const strata = [...dof.keys()].filter((stratum) => dof[stratum] > 0);
+  const counts = strata.map((stratum) => `${dof[stratum]} on each ${STRATA[dimension - 1][stratum]}`);
   const place = (array: Float64Array, index: number, slot: number, ...cell: number[]): void => {
     for (let d = 0; d < dimension; d++) array[index * dimension + d] = grid.position(d, cell[d], slots[slot]);
   };
@@ -115,7 +116,7 @@ export function stagMethod(dm: DM, grid: StagGrid): DMMethod {
     lattice: (global) => cellLattice(context, grid, global),
     describe: () => [
       ...describeAxes(plan.axes.slice(0, dimension), 'cells'),
-      `${plan.stencil} stencil of width ${plan.axes[0].width}, unknowns: ${strata.map((stratum) => `${dof[stratum]} on each ${STRATA[dimension - 1][stratum]}`).join(', ')}`,
+      `${plan.stencil} stencil of width ${plan.axes[0].width}, unknowns: ${counts.join(', ')}`,
     ],
   };
 }
