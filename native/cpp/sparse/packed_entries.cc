@@ -1,5 +1,6 @@
 // Reading and changing the entries of a packed matrix.
 #include <atomic>
+#include <bit>
 
 #include "binding/kernel.h"
 #include "sparse/packed_schemes.h"
@@ -42,24 +43,50 @@ void forRowsInOrder(Execution execution, const Matrix& matrix, const Body& body)
   });
 }
 
-// The places `skipped` of the source, which ascend and lie between rows, belong to another matrix.
+// Calls visit(place, value) on each stored entry, with its value in `source`, until the end of a row in which
+// that returns false. Returns whether it never did. The places `skipped` of the source, which ascend and lie
+// between rows, belong to another matrix.
+template <class Matrix, class Visit>
+bool forGivenValues(Execution execution, const Matrix& whole, const double* values, In<double> source,
+                    In<int32_t> skipped, const Visit visit) {
+  require(source.size() == whole.shape.entryCount + skipped.size(),
+          "there must be one value per stored entry");
+  std::atomic<bool> isStopped = false;
+  forRowsInOrder(
+      execution, whole, [=, &isStopped](const Matrix& matrix, int32_t begin, int32_t end, ptrdiff_t k) {
+        bool goesOn = true;
+        for (ptrdiff_t i = begin, passed = 0; i < end && goesOn; i++) {
+          for (; passed < std::ssize(skipped) && skipped[passed] <= k; passed++) k++;
+          matrix.readAhead(values, i);
+          forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { goesOn &= visit(place, source[k++]); });
+        }
+        if (!goesOn) isStopped = true;
+      });
+  return !isStopped;
+}
+
 void packedSetValues(Execution execution, Out<uint8_t> index, Out<double> values, In<double> source,
                      In<int32_t> skipped) {
-  withScheme(index, [&]<class Matrix>(const Matrix& whole) {
-    require(source.size() == whole.shape.entryCount + skipped.size(),
-            "there must be one value per stored entry");
-    forRowsInOrder(execution, whole, [=](const Matrix& matrix, int32_t begin, int32_t end, ptrdiff_t k) {
-      ptrdiff_t passed = 0;
-      for (int32_t i = begin; i < end; i++) {
-        for (; passed < std::ssize(skipped) && skipped[passed] <= k; passed++) k++;
-        matrix.readAhead(values.data(), i);
-        forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { values[place] = source[k++]; });
-      }
+  withScheme(index, [&](const auto& matrix) {
+    forGivenValues(execution, matrix, values.data(), source, skipped, [=](int32_t place, double value) {
+      values[place] = value;
+      return true;
     });
-    whole.noteNewValues();
+    matrix.noteNewValues();
   });
 }
 RESOLVENT_KERNEL(packedSetValues);
+
+// Whether `packedSetValues` would change no bit. It takes one thread, since most matrices differ at once.
+bool packedHasValues(Out<uint8_t> index, In<double> values, In<double> source, In<int32_t> skipped) {
+  return withScheme(index, [&](const auto& matrix) {
+    return forGivenValues({1, VectorWidth::kBaseline}, matrix, values.data(), source, skipped,
+                          [=](int32_t place, double value) {
+                            return std::bit_cast<uint64_t>(values[place]) == std::bit_cast<uint64_t>(value);
+                          });
+  });
+}
+RESOLVENT_KERNEL(packedHasValues);
 
 void packedGetValues(Execution execution, Out<uint8_t> index, In<double> values, Out<double> copies) {
   withScheme(index, [&]<class Matrix>(const Matrix& whole) {

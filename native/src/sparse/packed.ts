@@ -45,6 +45,7 @@ interface Kernels {
   >;
   packedGetValues: Threaded<[copies: Float64Array]>;
   packedSetValues: Threaded<[source: Float64Array, skipped: Int32Array]>;
+  packedHasValues: Serial<[source: Float64Array, skipped: Int32Array], boolean>;
   packedUpdate: Serial<
     [count: number, rows: Int32Array, columns: Int32Array, updates: Float64Array, add: boolean],
     number
@@ -55,6 +56,8 @@ interface Kernels {
 
 const NO_GHOSTS = new Float64Array(0);
 const NO_PLACES = new Int32Array(0);
+
+let revisionCount = 0;
 
 function pack(kernels: Kernels, csr: PatternArguments, format: PackedFormat): Packing {
   if (format === 'fastest') return kernels.packPattern(...csr);
@@ -87,6 +90,7 @@ export class PackedMatrix {
   /** What products read, until the values change: those two, or their nonzeros in planes. */
   #multiplied: NamedArrays | undefined;
   #planes: NamedArrays | undefined;
+  #revision = 0;
   /** How many matrices have these arrays. */
   #holders = { count: 1 };
   /** Arrays that a copy has left, for the next to change. A preconditioner's share and its matrix take turns with them. */
@@ -105,6 +109,7 @@ export class PackedMatrix {
     if (source instanceof PackedMatrix) {
       [this.#index, this.#values, this.#holders] = [source.#index, source.#values, source.#holders];
       this.#holders.count++;
+      this.#revision = source.#revision;
       ({ rowCount: this.rowCount, columnCount: this.columnCount, entryCount: this.entryCount } = source);
       ({ mirroredCount: this.mirroredCount, storage: this.storage } = source);
     } else {
@@ -119,6 +124,11 @@ export class PackedMatrix {
     this.#family = source instanceof PackedMatrix ? source.#family : { spare: undefined };
     this.pattern = source instanceof PackedMatrix ? source.pattern : Symbol();
     this.bytes = this.#index.byteLength + this.#values.byteLength;
+  }
+
+  /** Matrices that have the same one, other than 0, are equal. It is 0 until the values are first written. */
+  get revision(): number {
+    return this.#revision;
   }
 
   /** @internal For kernels of this package that only read them. */
@@ -217,6 +227,8 @@ export class PackedMatrix {
 
   /** Replaces all values, given in the order of `toCsr`. Those at the ascending places `skipped`, between rows, are passed over. */
   setValues(values: Float64Array, skipped: Int32Array = NO_PLACES): void {
+    // The stages of a time step often have one Jacobian, whose factors then stay good.
+    if (this.#revision > 0 && this.#kernels.packedHasValues(...this.arrays, values, skipped)) return;
     this.#kernels.packedSetValues(this.#execution, ...this.arraysToChange('overwritten'), values, skipped);
   }
 
@@ -257,6 +269,7 @@ export class PackedMatrix {
   /** @internal Its arrays, once no copy has them. */
   arraysToChange(values: 'kept' | 'overwritten'): Arrays {
     this.#multiplied = undefined;
+    this.#revision = ++revisionCount;
     if (this.#holders.count > 1) {
       const [index, fresh] = this.#family.spare ?? [
         allocate(Uint8Array, this.#index.length),

@@ -58,6 +58,8 @@ export class Triangles {
   #share: PackedMatrix | undefined;
   #views: Views | undefined;
   #slices: Slices | undefined;
+  /** All that the factors in hand depend on, so that the same are not made again. */
+  #factored: unknown[] | undefined;
 
   /** Only the diagonal blocks that end at the rows `ends` are kept, and each can have a thread. */
   constructor(
@@ -91,6 +93,8 @@ export class Triangles {
   factor(matrix: PackedMatrix, isSymmetric: boolean, rule: PivotRule, inversePivots: Entries): PivotOutcome {
     const kernels = this.#kernels;
     const pivoting: Pivoting = [isSymmetric, inversePivots, ...ruleArguments(rule), this.#failure];
+    const task = [matrix.revision, ...pivoting];
+    if (matrix.revision > 0 && this.#factored?.every((part, k) => part === task[k])) return this.#outcome;
     const views = this.#viewsFor(matrix);
     if (views) {
       const share = (this.#share = new PackedMatrix(this.execution, matrix));
@@ -102,20 +106,25 @@ export class Triangles {
     } else {
       this.#slice(matrix, (...args) => kernels.factorIntoSlices(...args, ...pivoting));
     }
-    const outcome = { failedRow: this.#failure[0], pivot: this.#failure[1] };
-    if (outcome.failedRow >= 0) this.discard();
-    return outcome;
+    if (this.#outcome.failedRow >= 0) this.discard();
+    else this.#factored = task;
+    return this.#outcome;
   }
 
   /** Frees the values now, where the garbage collector would wait. They are lost. */
   discard(): void {
     this.#share?.discard();
     if (this.#slices) leaveSpare(this.#slices.store);
-    this.#share = this.#slices = undefined;
+    this.#share = this.#slices = this.#factored = undefined;
+  }
+
+  get #outcome(): PivotOutcome {
+    return { failedRow: this.#failure[0], pivot: this.#failure[1] };
   }
 
   /** Lets go of what this matrix cannot reuse. There are no views if it needs slices. */
   #viewsFor(matrix: PackedMatrix): Views | undefined {
+    this.#factored = undefined;
     if (this.#views?.pattern !== matrix.pattern)
       this.#views = Views.suit(matrix) ? new Views(this.#execution, this.#ends, matrix.pattern) : undefined;
     if (this.#views || this.#slices?.entryCount !== matrix.entryCount) this.discard();
