@@ -20,6 +20,7 @@ import {
   assertPattern,
   assertRowArrays,
   assertTriplets,
+  withZeros,
   type RowArrays,
   type RowPattern,
   type Triplets,
@@ -227,15 +228,8 @@ export abstract class MatBase extends ResolventObject {
     const { rowLayout, columnLayout, scalar } = this;
     this.comm.agree(() => assertPattern(pattern, rowLayout, columnLayout, assembly.isSound?.bind(assembly)));
     const { rowPointers, columns } = pattern;
-    return this.#replace(
-      () =>
-        assembly.setPattern?.({ rowPointers, columns }) ??
-        assembly.setRows({
-          rowPointers,
-          columns,
-          values: new Float64Array(widthOf(scalar) * columns.length),
-        }),
-    );
+    const own = { rowPointers, columns };
+    return this.#replace(() => assembly.setPattern?.(own) ?? assembly.setRows(withZeros(own, scalar)));
   }
 
   /** Collective. Takes in what has been set, so that insertion can turn to the other mode. `assemble` must follow. */

@@ -145,3 +145,8 @@ export function assertTriplets(triplets: Triplets, scalar: Scalar): void {
     widthOf(scalar) * rows.length,
   );
 }
+
+export const withZeros = (pattern: RowPattern, scalar: Scalar): RowArrays => ({
+  ...pattern,
+  values: new Float64Array(widthOf(scalar) * pattern.columns.length),
+});

@@ -12,6 +12,7 @@ import {
   type Rows,
 } from '@resolvent/core';
 import {
+  allocate,
   discard,
   emptyCsr,
   isPatternSound,
@@ -196,7 +197,8 @@ export class SplitStorage implements MatAssembly {
 
   /** The values of both blocks, in the order of whole rows. */
   getValues(): Float64Array {
-    const own = this.own.packed.toCsr().values;
+    const own = allocate(Float64Array, this.own.packed.entryCount);
+    this.own.packed.getValues(own);
     return this.others.entryCount === 0
       ? own
       : interleaved(own, this.others.packed.toCsr().values, this.#placesOfOthers);
