@@ -6,7 +6,7 @@ import {
   type MatAlgebra,
   type MatTarget,
 } from '@resolvent/core';
-import { SparseAlgebra } from '@resolvent/native';
+import { discard, SparseAlgebra } from '@resolvent/native';
 import { zeroRows } from './dirichlet.js';
 import { largestDifference, measureRows, norm } from './measures.js';
 import { localRows, stored, type Plan } from './plan.js';
@@ -20,8 +20,11 @@ const RESULT_PLAN = Symbol('the plan that filled this matrix');
 
 function fill({ mat, keepPlan }: MatTarget, purpose: Purpose, makePlan: () => Plan): void {
   const plans = PlanCache.of<Filler>(mat, RESULT_PLAN);
-  plans.get(mat.comm, purpose, () => new Filler(makePlan())).fill(mat);
-  if (!keepPlan) plans.clear();
+  const filler = plans.get(mat.comm, purpose, () => new Filler(makePlan()));
+  filler.fill(mat);
+  if (keepPlan) return;
+  plans.clear();
+  discard(filler.plan.pattern.columns);
 }
 
 function createAlgebra(context: Context): MatAlgebra {

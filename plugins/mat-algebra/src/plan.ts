@@ -1,5 +1,12 @@
 import { Halo, type LocalRows, type Mat } from '@resolvent/core';
-import type { Csr, DerivedPattern, RowView, SparseAlgebra, SparsePattern } from '@resolvent/native';
+import {
+  discard,
+  type Csr,
+  type DerivedPattern,
+  type RowView,
+  type SparseAlgebra,
+  type SparsePattern,
+} from '@resolvent/native';
 import { Numbering } from './numbering.js';
 
 /**
@@ -64,6 +71,9 @@ export function inPlace(kernels: SparseAlgebra, A: Mat): Source<RowView> {
     read: () => ({ ...rows(), first: columns.firstOwned }),
   };
 }
+
+/** Frees the arrays of a plan that has done its work, and whose values are at hand. */
+export const free = ({ pattern, values }: Plan): void => discard(pattern.columns, values());
 
 /** A plan that holds only its pattern: for new values, it makes the rows again. */
 export function recomputed(compute: () => Csr, rows: Numbering, columns: Numbering): Plan {

@@ -1,9 +1,10 @@
 import type { EventLog, Mat, MatProductKind } from '@resolvent/core';
-import { discard, type Csr, type ProductFactors, type RowView, type SparseAlgebra } from '@resolvent/native';
+import { type Csr, type ProductFactors, type RowView, type SparseAlgebra } from '@resolvent/native';
 import { delivered, fetched } from './exchange.js';
 import {
   evaluate,
   flipped,
+  free,
   inPlace,
   recomputed,
   remembered,
@@ -51,8 +52,12 @@ export function planProduct(
   const times = (A: Source<RowView>, B: Plan): Plan =>
     localProduct(log, [A, sourceOf(fetched(B, A.columns))]);
   switch (kind) {
-    case 'AB':
-      return times(inPlace(kernels, operands[0]), copy(1));
+    case 'AB': {
+      const B = forReuse ? copy(1) : remembered(copy(1), operands[1]);
+      const product = times(inPlace(kernels, operands[0]), B);
+      if (!forReuse) free(B);
+      return product;
+    }
     case 'ABt':
       return times(inPlace(kernels, operands[0]), transposed(copy(1)));
     case 'AtB':
@@ -62,7 +67,7 @@ export function planProduct(
       const [A, P] = [inPlace(kernels, operands[0]), keep(copy(1))];
       const R = keep(transposedOnce(P));
       const product = localProduct(log, [sourceOf(R), A, sourceOf(keep(fetched(P, A.columns)))]);
-      if (!forReuse) discard(R.pattern.columns, R.values(), P.pattern.columns, P.values());
+      if (!forReuse) [R, P].forEach(free);
       return delivered(product);
     }
     case 'RAP': {

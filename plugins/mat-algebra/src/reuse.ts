@@ -76,22 +76,30 @@ export function setRows(C: Mat, { pattern, columns, values }: Plan): void {
       ? kernels.gatherIndices(new Int32Array(columns.indices()), pattern.columns)
       : kernels.gather(columns.indices(), pattern.columns);
   const global = size === layout.size ? pattern.columns : renamed();
-  C.setRows({ rowPointers: pattern.rowPointers, columns: global, values: values() });
+  const fresh = values();
+  C.setRows({ rowPointers: pattern.rowPointers, columns: global, values: fresh });
+  discard(fresh);
   if (global !== pattern.columns) discard(global);
+}
+
+/** Collective. Replaces the values of C, and frees the array. */
+export function setValues(C: Mat, values: Float64Array): void {
+  C.setStoredValues(values);
+  discard(values);
 }
 
 /** Fills a matrix from a plan, time and again: with values alone, for as long as it has just the plan's pattern. */
 export class Filler {
   #filled: { mat: Mat; patternVersion: number } | undefined;
 
-  constructor(private readonly plan: Plan) {}
+  constructor(readonly plan: Plan) {}
 
   /** Collective. */
   fill(C: Mat): void {
     const { plan } = this;
     const isIntact =
       this.#filled?.mat === C && this.#filled.patternVersion === C.patternVersion && C.isAssembled;
-    if (!C.comm.any(!isIntact)) return void C.setStoredValues(plan.values());
+    if (!C.comm.any(!isIntact)) return setValues(C, plan.values());
     setRows(C, plan);
     // A type may store more than it is given, such as whole blocks.
     const isExact = C.entryCount === C.comm.sum(plan.pattern.columns.length);

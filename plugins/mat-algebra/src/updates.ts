@@ -1,7 +1,7 @@
 import type { Mat, Vec } from '@resolvent/core';
-import { vectorKernels, type SparseAlgebra } from '@resolvent/native';
-import { aligned, evaluate, gathering, spread, stored } from './plan.js';
-import { changeThroughCopy, PlanCache, setRows } from './reuse.js';
+import { discard, vectorKernels, type SparseAlgebra } from '@resolvent/native';
+import { aligned, evaluate, free, gathering, spread, stored } from './plan.js';
+import { changeThroughCopy, PlanCache, setRows, setValues } from './reuse.js';
 
 const SUM_PLANS = Symbol('plans for sums');
 
@@ -14,9 +14,11 @@ function planSum(kernels: SparseAlgebra, Y: Mat, X: Mat): Int32Array | undefined
   let places = kernels.locate(x.pattern, y.pattern);
   if (Y.comm.any(places.includes(-1))) {
     setRows(Y, gathering(kernels.unite(y.pattern, x.pattern), y.rows, y.columns, y.values));
+    discard(y.pattern.columns);
     [y, x] = aligned(stored(kernels, Y), x);
     places = kernels.locate(x.pattern, y.pattern);
   }
+  [x, y].forEach(free);
   return places.length === y.pattern.columns.length ? undefined : places;
 }
 
@@ -30,18 +32,20 @@ export function axpby(kernels: SparseAlgebra, Y: Mat, alpha: number, X: Mat, bet
   };
   if (Y.entryCount === 0) {
     const x = stored(kernels, X);
-    return setRows(Y, { ...x, values: () => scaled(alpha, x.values()) });
+    setRows(Y, { ...x, values: () => scaled(alpha, x.values()) });
+    return discard(x.pattern.columns);
   }
 
   const plans = PlanCache.of<Int32Array | undefined>(Y, SUM_PLANS, SUM_PLANS_KEPT);
   const places = plans.get(Y.comm, { operation: 'sum', operands: [Y, X] }, () => planSum(kernels, Y, X));
   const x = X.getStoredValues();
-  if (!places && beta === 0) return void Y.setStoredValues(scaled(alpha, x));
+  if (!places && beta === 0) return setValues(Y, scaled(alpha, x));
   const y = Y.getStoredValues();
   if (places) kernels.addAt(beta === 0 ? y.fill(0) : scaled(beta, y), places, scaled(alpha, x));
   else arithmetic(y).axpby(y, alpha, x, beta);
   Y.context.log.addFlops(2 * x.length + (beta === 1 ? 0 : y.length), x.byteLength + 2 * y.byteLength);
-  Y.setStoredValues(y);
+  discard(x);
+  setValues(Y, y);
 }
 
 export function diagonalScale(
@@ -54,7 +58,8 @@ export function diagonalScale(
   const entries = evaluate(plan);
   kernels.scale(entries, left?.array, right && spread(plan.columns, right.array));
   A.context.log.addFlops((left && right ? 2 : 1) * entries.values.length, 2 * entries.values.byteLength);
-  A.setStoredValues(entries.values);
+  discard(entries.columns);
+  setValues(A, entries.values);
 }
 
 export function fillFromProducts(target: Mat, A: Mat): void {
