@@ -10,7 +10,9 @@ export function splitSystemFor(type: KSPType, { ksp, system }: SolveRequest): Sp
   const { pc, side, normType } = ksp;
   const isPlain = system.A === pc.matrix && system.B === pc && !system.unreachable;
   const suits = !type.ignoresGuess && !type.rectangular && side === 'left' && normType !== 'unpreconditioned';
-  return isPlain && suits ? pc.splitSystem() : undefined;
+  const split = isPlain && suits ? pc.splitSystem() : undefined;
+  // That of a preconditioner which is being reused is a form of the old matrix.
+  return split && !pc.isLagging ? split : undefined;
 }
 
 /** L A R u = L b, in place of A x = b. Monitors and stopping rules still see A, x and b. */
