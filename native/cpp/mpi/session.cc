@@ -1,11 +1,11 @@
 #include "mpi/session.h"
 
-#include <signal.h>
-
 #include <atomic>
 #include <cstdlib>
 #include <thread>
 #include <unordered_map>
+
+#include "support/signals.h"
 
 namespace resolvent {
 namespace {
@@ -28,15 +28,11 @@ double keep(MPI_Comm comm) {
   return lastHandle;
 }
 
-// MPI libraries install handlers to print a trace on a crash. Signals are the program's business.
+// Node has threads of its own, and so MPI must be told of them.
 int initializeKeepingSignals() {
-  constexpr int kSignals[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGINT, SIGSEGV, SIGTERM};
-  struct sigaction actions[std::size(kSignals)];
-  for (size_t k = 0; k < std::size(kSignals); k++) sigaction(kSignals[k], nullptr, &actions[k]);
+  const KeptSignals signals;
   int provided;
-  const int status = MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  for (size_t k = 0; k < std::size(kSignals); k++) sigaction(kSignals[k], &actions[k], nullptr);
-  return status;
+  return MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
 }
 
 bool isRunning() { return owner == std::this_thread::get_id() && !isFinalized(); }

@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "columns.h"
+#include "support/signals.h"
 
 namespace resolvent {
 namespace {
@@ -124,6 +125,8 @@ void analyse(Handle<Cholmod> solver, const Csr& matrix, In<int32_t> order) {
     common.method[0].ordering = CHOLMOD_GIVEN;
   }
   cholmod_sparse A = solver->view(matrix);
+  // It may call METIS.
+  const KeptSignals signals;
   solver->factor = cholmod_l_analyze_p(&A, given.empty() ? nullptr : given.data(), nullptr, 0, &common);
   solver->check();
 }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "columns.h"
+#include "support/signals.h"
 
 namespace resolvent {
 namespace {
@@ -74,6 +75,8 @@ void analyse(Handle<Umfpack> solver, const Csr& matrix, In<int32_t> order) {
   solver->forget();
   const Columns& A = solver->pattern = Columns(matrix);
   const std::vector<Long> given = A.ordering(order);
+  // It may call METIS.
+  const KeptSignals signals;
   // It uses the values only to see how much of the diagonal is zero.
   check(given.empty()
             ? umfpack_dl_symbolic(A.size, A.size, A.pointers.data(), A.indices.data(), matrix.values.data(),
