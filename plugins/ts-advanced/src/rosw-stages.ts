@@ -60,6 +60,13 @@ export class RosenbrockStages {
     run.combine(y, u, -1, b, V);
   }
 
+  /** Whether F at u differs between the ends of the step. It overwrites `work`. */
+  dependsOnTime(u: Vec, h: number, work: Vec): boolean {
+    const { run } = this;
+    run.residual(run.t + h, u, undefined, work);
+    return work.axpy(-1, run.residual(run.t, u, undefined, this.#rate)).norm() > 0;
+  }
+
   /** M K = h f + h J sum product[j] U[j], where each J U[j] follows from the equation that U[j] has solved. */
   #explicitStage({ product }: TransformedStage, residual: Vec, u: Vec, h: number, into: Vec): void {
     const { run } = this;

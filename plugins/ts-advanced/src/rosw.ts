@@ -13,6 +13,23 @@ function rosenbrock(run: TSRun, tableau: TransformedTableau, settings: Rosenbroc
   const start = new ConsistentStart(run);
   /** Whether a step has led to the state. */
   const isUnderWay = new Float64Array(1);
+  const mayLoseOrder = !tableau.isW && !settings.timeDerivative && !run.hasExplicitPart;
+  let attempts = 0;
+  let nextLook = mayLoseOrder ? 1 : Infinity;
+
+  /** A look takes two evaluations, so they come at ever longer intervals. */
+  function warnIfOrderIsLost(): void {
+    if (++attempts < nextLook) return;
+    nextLook *= 2;
+    if (!stages.dependsOnTime(start.state, run.h, run.end)) return;
+    nextLook = Infinity;
+    const { context, comm, prefix } = run.ts;
+    context.warn(
+      'This rosw scheme loses its order, since F depends on t. ' +
+        `Use -${prefix}ts_rosw_time_derivative, or a W method such as ra34pw2.`,
+      comm,
+    );
+  }
 
   return {
     order,
@@ -20,6 +37,7 @@ function rosenbrock(run: TSRun, tableau: TransformedTableau, settings: Rosenbroc
     step() {
       if (isUnderWay[0]) start.trust();
       else start.find();
+      warnIfOrderIsLost();
       stages.solve(start.state, run.h, run.end);
     },
     embedded: toEmbedded && ((into) => void run.combine(into, run.end, -1, toEmbedded, stages.V)),

@@ -182,7 +182,11 @@ function* mirrored(batches: Iterable<Batch>, header: Header): Generator<Batch> {
   }
 }
 
-export function* readMatrixMarket(source: Source, execution: Execution): Generator<StoredArray> {
+export function* readMatrixMarket(
+  source: Source,
+  execution: Execution,
+  warn: (text: string) => void,
+): Generator<StoredArray> {
   const text = new TextReader(source, execution);
   do {
     const header = readHeader(text);
@@ -194,9 +198,11 @@ export function* readMatrixMarket(source: Source, execution: Execution): Generat
       columnCount,
       dense,
       field: valueWidth === 2 ? 'complex' : 'real',
-      batches() {
+      *batches() {
         read = true;
-        return mirror ? mirrored(listedBatches(text, header), header) : listedBatches(text, header);
+        yield* mirror ? mirrored(listedBatches(text, header), header) : listedBatches(text, header);
+        if (header.count > 0 && text.endsInNumber && text.bytes.atEnd)
+          warn(`${text.where()} has no newline. If the file was cut short there, its last number is wrong.`);
       },
     };
     if (!read) for (const skipped = entryTables(text, header); !skipped.next().done;);

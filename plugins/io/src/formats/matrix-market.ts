@@ -13,6 +13,8 @@ export const matrixMarket = defineViewer({
   recognizes: recognizing(isMatrixMarket),
   create: (viewer, settings) =>
     viewer.mode === 'read'
-      ? reading(viewer, settings, readMatrixMarket)
+      ? reading(viewer, settings, (source, execution) =>
+          readMatrixMarket(source, execution, (text) => viewer.context.warn(text, viewer.context.self)),
+        )
       : writing(viewer, 'text', matrixMarketWriter),
 });

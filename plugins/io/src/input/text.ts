@@ -40,6 +40,8 @@ export function plainText(source: Source): Source {
 export class TextReader {
   /** The number of the line last read. */
   lineNumber = 0;
+  /** Whether the text has been found to end in a line of numbers, with no newline. A cut inside the last would look so. */
+  endsInNumber = false;
   readonly bytes: ByteReader;
   #chunk: Buffer | undefined;
   readonly #room = new Room();
@@ -175,7 +177,10 @@ export class TextReader {
           : this.bytes.peek(length);
       const end = bytes[find](NEWLINE) + 1;
       if (end > 0) return bytes.subarray(0, end);
-      if (bytes.length < length) return Buffer.concat([bytes, Buffer.of(NEWLINE)]);
+      if (bytes.length >= length) continue;
+      const text = bytes.toString('latin1');
+      this.endsInNumber = /^\s*[-+.\d]/.test(text) && /[.\d]/.test(text.slice(-1));
+      return Buffer.concat([bytes, Buffer.of(NEWLINE)]);
     }
     throw malformed(this.where(this.lineNumber + 1), 'the line is too long: it has no end in 256 MB.');
   }
