@@ -217,6 +217,7 @@ export const boomeramg = defineMethod({
         ...smoothing(A, settings, flag),
         ...strongSmoothing(settings),
       ],
+      smoothsByEuclid: settings.smoothType === 'Euclid',
       prints: settings.printStatistics + settings.printDebug > 0,
       transposeObstacle: obstacle !== undefined && flag(obstacle),
     };

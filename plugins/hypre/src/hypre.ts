@@ -68,9 +68,12 @@ class Hypre implements PCMethod {
     }
     const solver = this.#solver as Solver;
     try {
-      using copy = method === 'Euclid' && matrix.comm.size > 1 ? nudged(matrix) : undefined;
+      const isEuclid = method === 'Euclid';
+      using copy =
+        (isEuclid || solver.plan.smoothsByEuclid) && matrix.comm.size > 1 ? nudged(matrix) : undefined;
       solver.setUp(copy ?? matrix, isFirst);
-      if (copy) assertPivots(matrix, (x, y) => solver.apply(x, y, false));
+      // A cycle may rightly magnify as much as a tiny pivot does.
+      if (copy && isEuclid) assertPivots(matrix, (x, y) => solver.apply(x, y, false));
     } catch (error) {
       this.#discardSolver();
       throw error;

@@ -28,6 +28,8 @@ export interface Plan {
   readonly allowsZeroDiagonal?: boolean;
   /** Whether a problem inside the method is singular by design. */
   readonly isSingular?: boolean;
+  /** Whether Euclid is its smoother. */
+  readonly smoothsByEuclid?: boolean;
   /** The likely cause, if the set-up fails: hypre says little. */
   readonly advice?: string;
   /** Whether the user has asked for hypre's own output. */

@@ -200,6 +200,19 @@ describeOnRanks(import.meta.url, 'PC hypre', () => {
     solve(convection(context, 4), by({ type: 'euclid' }));
   });
 
+  test('a zero pivot in the smoother Euclid does not end the job', () => {
+    const A = matFrom(
+      context,
+      secondDifference(12)
+        .with(10, [...Array(10).fill(0), 1, 1])
+        .with(11, [...Array(10).fill(0), 1, 1]),
+    );
+    const pc = { type: 'hypre', method: { smoothType: 'Euclid', maxCoarseSize: 2 } };
+    const b = A.createVec().fillRandom(1);
+    const ksp = context.createKSP({ operator: A, pc, maxIt: 20, errorIfNotConverged: false });
+    expect(ksp.solve(b, A.createVec()).reason).to.match(/^DIVERGED/);
+  });
+
   test("a matrix beyond hypre's integers is refused", () => {
     const A = convection(context, 3);
     const gradient = context.createMat({ type: 'shell', rows: A.rowLayout, columns: 2 ** 30, mult() {} });
