@@ -11,11 +11,20 @@ interface ArrayClass<Array> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): Array;
 }
 
+function bufferOf(bytes: number): ArrayBuffer {
+  try {
+    return new ArrayBuffer(bytes);
+  } catch (cause) {
+    const message = `Out of memory: an array of ${Math.ceil(bytes / 1e6)} MB could not be allocated.`;
+    throw Object.assign(new RangeError(message, { cause }), { code: 'OUT_OF_MEMORY' });
+  }
+}
+
 /** A typed array of zeros. A large one is aligned for vector loads, and backed by huge pages. */
 export function allocate<Array>(Class: ArrayClass<Array>, length: number): Array {
   const bytes = length * Class.BYTES_PER_ELEMENT;
   if (bytes < PLACED_FROM_BYTES) return new Class(length);
-  const buffer = new ArrayBuffer(bytes + PLACEMENT_SLACK_BYTES);
+  const buffer = bufferOf(bytes + PLACEMENT_SLACK_BYTES);
   const offset = addon<{ prepareMemory(memory: Uint8Array): number }>().prepareMemory(new Uint8Array(buffer));
   return new Class(buffer, offset, length);
 }

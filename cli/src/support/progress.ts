@@ -22,7 +22,12 @@ export class Progress {
 
   /** For the context, so that what it prints does not run into the progress line. */
   readonly output: Output = {
-    print: (text) => this.#line.makeWayFor(() => process.stdout.write(text)),
+    print: (text) => {
+      this.#line.makeWayFor(() => process.stdout.write(text));
+      // A full disk would otherwise be heard of only after the solve.
+      const error: NodeJS.ErrnoException | null = process.stdout.errored;
+      if (error && error.code !== 'EPIPE') throw error;
+    },
     warn: (text) => this.#line.makeWayFor(() => process.stderr.write(text)),
   };
 

@@ -1,5 +1,6 @@
 import {
   assertKeys,
+  codeOf,
   helpLines,
   labelOf,
   loadOptions,
@@ -43,7 +44,13 @@ export interface TypeRequest {
 }
 
 const STANDARD_OUTPUT: Output = {
-  print: (text) => process.stdout.write(text),
+  print(text) {
+    process.stdout.write(text);
+    // Node reports a full disk from its event loop, which a solve never lets run. A closed pipe is the program's affair.
+    const { errored } = process.stdout;
+    if (errored && codeOf(errored) !== 'EPIPE')
+      throw new ResolventError('FILE_ACCESS', `Cannot write the standard output: ${errored.message}.`);
+  },
   warn: (text) => process.stderr.write(text),
 };
 
