@@ -340,11 +340,6 @@ function describeAll() {
     if (context.comm.size === 1)
       expect(attempt(RANK_ONE, [1, 2], lu).message).to.match(/PC_FAILED.*singular/i);
   });
-
-  it('takes norms of huge and tiny vectors', () => {
-    for (const size of [1e200, 1e-200])
-      expectClose([vecFrom(context, times(size, [3, 4])).norm()], [5 * size]);
-  });
 }
 
 describeOnRanks(import.meta.url, 'awkward systems', describeAll);

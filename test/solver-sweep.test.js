@@ -10,6 +10,7 @@ import {
   openContext,
   vecFrom,
 } from './support/index.js';
+import { KINDS, noise } from './support/random-systems.js';
 
 const RUNS = Number(process.env.SWEEP_RUNS ?? 200);
 const RTOL = 1e-9;
@@ -73,21 +74,6 @@ function preconditioners(depth) {
     }),
   );
 }
-
-/** Numbers in (-1, 1) that depend on the seed alone. */
-const noise = (seed) => (i, j) => (43758.5453 * Math.sin(seed + 12.9898 * i + 78.233 * j)) % 1;
-
-/** Each turns the entries of a definite matrix into those of its kind. */
-const KINDS = {
-  definite: (value) => value,
-  unsymmetric: (value, i, j) => (i < j ? value / 3 : value),
-  indefinite: (value, i, j) => (i === j && i % 3 === 0 ? -value : value),
-  saddle: (value, i, j) => (i % 2 === 1 && j % 2 === 1 ? 0 : value),
-  badlyScaled: (value, i, j) => value * 10 ** ((i % 3) + (j % 3)),
-  withDirichletRows: (value, i, j) => (i % 4 === 0 ? +(i === j) : value),
-  withEmptyRow: (value, i) => (i === 1 ? 0 : value),
-  singular: (value, i, j) => (i === j ? value - 0.5 : value),
-};
 
 function rowsOf({ kind, size, seed }) {
   const random = noise(seed);

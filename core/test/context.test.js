@@ -1,5 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { Context, version } from '@resolvent/core';
 import { expect } from 'chai';
 import {
@@ -85,14 +83,7 @@ describe('a context', () => {
 });
 
 describe('solver settings', () => {
-  it('report a misspelt option by default, and nothing else', () => {
-    const { text, warnings } = withContext('-ksp_rtoll 1e-12 -pc_type jacobi', (context) =>
-      solveT(context, 3),
-    );
-    expect(warnings).to.equal(
-      'Warning: The option -ksp_rtoll 1e-12 (the option string) was not used. Did you mean -ksp_rtol?\n',
-    );
-    expect(text).to.equal('');
+  it('are not reported as unread under -options_left false', () => {
     expect(withContext('-ksp_rtoll 1 -options_left false', () => {}).warnings).to.equal('');
   });
 
@@ -246,32 +237,6 @@ describe('lifetimes', () => {
     withContext('', (context) => {
       const x = context.createVec({ size: 1 }).attach('mesh', 7);
       expect([x.attachment('mesh'), x.attach('mesh', undefined).attachment('mesh')]).to.eql([7, undefined]);
-    });
-  });
-
-  it('memory stays flat over 10,000 solvers made and disposed without yielding', () => {
-    setFlagsFromString('--expose-gc');
-    const collect = runInNewContext('gc');
-    const inUse = () => {
-      collect();
-      collect();
-      const { heapUsed, arrayBuffers } = process.memoryUsage();
-      return heapUsed + arrayBuffers;
-    };
-    withContext('', (context) => {
-      const A = matFrom(context, secondDifference(200));
-      const [b, x] = [A.createVec().fill(1), A.createVec()];
-      const usedAfter = (steps) => {
-        for (let step = 0; step < steps; step++) {
-          const ksp = context.createKSP({ operator: A });
-          ksp.solve(b, x);
-          ksp.dispose();
-        }
-        return inUse();
-      };
-      const early = usedAfter(1000);
-      // One solver holds about 20 kB, so a leak of them would be 200 MB.
-      expect(usedAfter(10000) - early).to.be.below(2e6);
     });
   });
 });

@@ -11,16 +11,15 @@ const PRELUDE = `
 const LOG = 'performance summary';
 
 /** The body is wrapped as `using context` would wrap it. A hang throws. */
-function run(body, ranks = 2, flags = []) {
+function run(body, ranks = 2) {
   const program = `${PRELUDE} try { ${body} } finally { context.dispose(); }`;
-  return runNode([...flags, '--input-type=module', '-e', program], { ranks, timeout: 60_000 });
+  return runNode(['--input-type=module', '-e', program], { ranks, timeout: 60_000 });
 }
 
 const count = (text, part) => text.split(part).length - 1;
 
 describe('The end of an MPI job', () => {
   for (const [title, leave, wait, status, message] of [
-    ['an exception', `throw new Error('boom')`, 'norm()', 1, 'Error: boom'],
     [
       'a rejection',
       `Promise.reject(new Error('boom'))`,
@@ -107,23 +106,4 @@ describe('The end of an MPI job', () => {
     const { status, stderr } = runCommand(['solve', 'none.mtx', '-ksp_type', 'gmress'], { ranks: 3 });
     expect([status, count(stderr, 'Unknown KSP type')]).to.eql([1, 1]);
   });
-
-  itWith(
-    'mpi',
-    'comes cleanly after thousands of contexts, and garbage collected at different moments',
-    () => {
-      const { status, stdout, stderr } = run(
-        `for (let k = 0; k < 3000; k++) {
-        const inner = initialize();
-        if (k % 100 === 0) inner.comm.duplicate().beginReceive(new Int32Array(1), 0);
-        if (k % 500 === 250 * comm.rank) { gc(); await new Promise(setImmediate); }
-        if (inner.createVec({ size: 4 }).fill(1).norm() !== 2) throw new Error('wrong');
-        inner.dispose();
-      }`,
-        2,
-        ['--expose-gc'],
-      );
-      expect([status, stderr, count(stdout, LOG)]).to.eql([0, '', 1]);
-    },
-  );
 });

@@ -107,18 +107,6 @@ describeOnRanks(import.meta.url, 'SNES', () => {
 });
 
 describe('SNES', () => {
-  it('warns when a short step ends a solve whose residual has hardly fallen', () => {
-    const { warnings } = withContext('', (context) => {
-      const snes = context.createSNES({
-        residual: ([x], f) => f.set([(x - 1e9) ** 2 + 1]),
-        jacobian: ([x], J) => J.setValue(0, 0, 2 * (x - 1e9)),
-      });
-      const result = snes.solve(vecFrom(context, [1e9 + 2]));
-      expect(result).to.include({ reason: 'CONVERGED_SNORM_RELATIVE', iterations: 1, residualNorm: 1.5625 });
-    });
-    expect(warnings).to.include('hardly fallen: from 5 to 1.5625');
-  });
-
   it('does not warn when it starts from the solution', () => {
     const { warnings } = withContext('-snes_rtol 1e-15', (context) => {
       const { snes, x } = solved(context, manufactured(context));

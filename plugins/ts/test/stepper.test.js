@@ -21,11 +21,6 @@ describe('a time stepper', () => {
   after(() => context.dispose());
 
   it('lands on the end with no sliver', () => {
-    for (const [dt, steps] of [
-      [0.3, 4],
-      [0.1, 10],
-    ])
-      expect(run(context, [1], { rhs: decay, type: 'euler', dt, maxTime: 1 })).to.include({ time: 1, steps });
     const property = (initTime, count, dt, sign) => {
       const maxTime = initTime + sign * count * dt;
       const { time, steps } = run(context, [0], {

@@ -1,0 +1,46 @@
+// Asks for gigabytes in several places, under a limit on its memory, and then goes on. It prints what happened, as JSON.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { initialize } from 'resolvent';
+import { csrFrom } from './sparse.js';
+
+const SPARE_BYTES = 64 << 20;
+const SIZE = 40_000;
+
+/** Its square and its factors are full. */
+const arrow = csrFrom(
+  SIZE,
+  Array.from({ length: SIZE }, (_, i) => [[i, i, 4], [0, i, 1e-3], [i, 0, 1e-3]]).flat(),
+); // prettier-ignore
+
+function attemptsOn(threads) {
+  const context = initialize({ env: {}, threads });
+  const A = context.createMat({ rows: SIZE }).setRows(arrow);
+  const solve = (pc) =>
+    context.createKSP({ operator: A, pc }).solve(A.createVec().fill(1), A.createVec()).reason;
+  return {
+    before: () => solve({ type: 'sor' }),
+    vector: () => context.createVec({ size: 1e9 }).norm(),
+    dense: () => context.createMat({ type: 'dense', rows: 20_000 }).assemble().rowCount,
+    product: () => A.matMult(A).rowCount,
+    ilu: () => solve({ type: 'ilu', levels: 1, blocks: threads }),
+    lu: () => solve({ type: 'lu', matOrderingType: 'natural' }),
+    afterwards: () => solve({ type: 'sor' }),
+  };
+}
+
+function outcomeOf(attempt) {
+  // Each gets room of its own, since Node dies if the last one has left too little for its heap.
+  const bytes = 1024 * readFileSync('/proc/self/status', 'utf8').match(/VmData:\s*(\d+)/)[1];
+  execFileSync('prlimit', [`--pid=${process.pid}`, `--data=${bytes + SPARE_BYTES}:`]);
+  try {
+    return attempt();
+  } catch (error) {
+    return `${error.code}: ${error.message}`;
+  }
+}
+
+const plans = [1, 3].map(attemptsOn);
+for (const { before } of plans) before();
+const outcomesOf = (plan) => Object.entries(plan).map(([name, attempt]) => [name, outcomeOf(attempt)]);
+console.log(JSON.stringify(plans.map((plan) => Object.fromEntries(outcomesOf(plan)))));
