@@ -24,17 +24,18 @@ struct TensorProduct {
   }
 };
 
-// target = base + alpha X line, where there may be no base.
-template <class Dof>
+// target = base + alpha X line, where there may be no base. It takes `Fields` of a point's `dof` at a time.
+template <int Fields, class Dof>
 void multiplyLine(const Csr x, Dof dof, const double* line, double alpha, const double* base,
                   double* target) {
   for (ptrdiff_t i = 0; i < x.rowCount; i++) {
     const int32_t first = x.begin(i), last = x.end(i);
-    for (ptrdiff_t field = 0; field < dof; field++) {
-      double sum = 0;
+    for (ptrdiff_t field = 0; field < dof; field += Fields) {
+      Pack<Fields> sum{};
       for (ptrdiff_t a = first; a < last; a++)
-        sum += x.values[a] * line[x.columns[a] * ptrdiff_t{dof} + field];
-      target[i * dof + field] = base ? base[i * dof + field] + alpha * sum : alpha * sum;
+        sum += x.values[a] * load<Fields>(line + x.columns[a] * ptrdiff_t{dof} + field);
+      const ptrdiff_t place = i * dof + field;
+      store<Fields>(target + place, base ? load<Fields>(base + place) + alpha * sum : alpha * sum);
     }
   }
 }
@@ -59,11 +60,13 @@ void tensorMultAdd(Execution execution, Csr x, Csr y, Csr z, int32_t dof, double
           stepRange<lanes>(0, sourceLength, [=](auto at) { at.set(sum, at(sum) + weight * at(term)); });
         });
         const double* from = base.empty() ? nullptr : &base[line * targetLength];
+        double* to = &target[line * targetLength];
         if (dof == 1)
-          multiplyLine(x, std::integral_constant<int, 1>{}, sum.data(), alpha, from,
-                       &target[line * targetLength]);
+          multiplyLine<1>(x, std::integral_constant<int, 1>{}, sum.data(), alpha, from, to);
+        else if (dof % 4 == 0)
+          multiplyLine<4>(x, dof, sum.data(), alpha, from, to);
         else
-          multiplyLine(x, dof, sum.data(), alpha, from, &target[line * targetLength]);
+          multiplyLine<1>(x, dof, sum.data(), alpha, from, to);
       }
     });
   });

@@ -162,7 +162,12 @@ describeOnRanks(
           fc.constantFrom('q0', 'q1'),
           fc.integer({ min: 1, max: 3 }),
           (settings, interpolationType, refineX) => {
-            const coarse = context.createDM({ ...settings, interpolationType, refineX });
+            const coarse = context.createDM({
+              ...settings,
+              interpolationType,
+              refineX,
+              dof: 2 ** (refineX - 1),
+            });
             const fine = coarse.refine();
             for (const T of [coarse.createInterpolation(fine), coarse.createInjection(fine)]) {
               const stored = T.convert('aij');
