@@ -1,7 +1,6 @@
 // What `resolvent doctor` reports.
 import { existsSync } from 'node:fs';
 import {
-  addon,
   builtFile,
   declaredAddons,
   loadAddon,
