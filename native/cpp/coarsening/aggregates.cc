@@ -6,6 +6,8 @@ namespace {
 
 // No group is filled out beyond a cube of 3 by 3 by 3.
 constexpr size_t kFullSize = 27;
+// Larger stars leave too little room to be filled out evenly.
+constexpr size_t kLargestStar = 2 * kFullSize / 3;
 // Enough for the rows of a group.
 constexpr size_t kWindowsKept = 16;
 
@@ -76,7 +78,7 @@ class Aggregator {
     return {{nodes, free}, all};
   }
 
-  // Whether stars are under half the full size, and the bonds spread as in three dimensions: two of them
+  // Whether stars are small, and the bonds spread as in three dimensions: two of them
   // reach over three times as many nodes as one. In a plane, larger groups would cost more in iterations than
   // they save.
   bool suitsFillingOut() {
@@ -98,7 +100,7 @@ class Aggregator {
       near += star;
       far += std::unique(reached.begin(), reached.end()) - reached.begin();
     }
-    return 2 * near < kFullSize * samples && far > 3 * near;
+    return near <= kLargestStar * samples && far > 3 * near;
   }
 
   // A star of nodes is nearly all surface, which makes the coarse matrix dense. So the newest group takes the
