@@ -1,6 +1,6 @@
-import type { Comm } from '@resolvent/core';
+import { consecutive, type Comm } from '@resolvent/core';
 import { compressTriplets, type SparsePattern } from '@resolvent/native';
-import { concatenate, identity, Numbering } from './numbering.js';
+import { concatenate, Numbering } from './numbering.js';
 import { renumbered, type Plan } from './plan.js';
 
 /** The pattern of some rows on their way between ranks. Its columns are global. */
@@ -76,7 +76,7 @@ export function fetched(plan: Plan, rows: Numbering): Plan {
   const wanted = new Map(
     rows.ghostShares().map(({ rank, begin, end }) => [rank, rowIndices.slice(begin, end)]),
   );
-  const [everyColumn, columnIndices] = [identity(plan.columns.size), plan.columns.indices()];
+  const [everyColumn, columnIndices] = [consecutive(Int32Array, plan.columns.size), plan.columns.indices()];
   const served = mapValues(comm.exchange(Float64Array, wanted), (asked) =>
     kernels.select(plan.pattern, plan.rows.placesOf(asked), everyColumn, everyColumn.length),
   );
@@ -163,7 +163,7 @@ export function delivered(plan: Plan): Plan {
     pattern: unpack(parcel, columns),
   }));
   const { pattern, sources } = kernels.unite(own, patternOfAll(parts, own));
-  const everyColumn = identity(columns.size);
+  const everyColumn = consecutive(Int32Array, columns.size);
   const placesOf = (part: (typeof parts)[number]): Int32Array => {
     const same = kernels.select(pattern, part.rows, everyColumn, columns.size);
     return kernels.gatherIndices(same.sources, kernels.locate(part.pattern, same.pattern));

@@ -10,12 +10,6 @@ export function concatenate(parts: readonly Float64Array[]): Float64Array {
   return whole;
 }
 
-export function identity(length: number): Int32Array {
-  const places = new Int32Array(length);
-  for (let k = 0; k < length; k++) places[k] = k;
-  return places;
-}
-
 /** The places of one rank's indices in a `Numbering`. */
 export interface Share {
   readonly rank: number;

@@ -2,6 +2,7 @@ import {
   adaptationOptions,
   declareOptions,
   definePC,
+  invalid,
   Mat,
   objectOption,
   ResolventError,
@@ -42,22 +43,16 @@ const options = declareOptions({
   ...adaptationOptions,
 });
 
-const invalid = (message: string): ResolventError => new ResolventError('INVALID_ARGUMENT', message);
-
 function assertLevel(level: MGLevel, k: number): void {
-  if (typeof level !== 'object' || level === null)
-    throw invalid(`Level ${k} of "hierarchy" must be an object.`);
+  if (typeof level !== 'object' || level === null) invalid(`Level ${k} of "hierarchy" must be an object.`);
   const stray = Object.keys(level).find((key) => !KEYS.includes(key));
-  if (stray)
-    throw invalid(`Level ${k} of "hierarchy" has no setting "${stray}". It has: ${KEYS.join(', ')}.`);
+  if (stray) invalid(`Level ${k} of "hierarchy" has no setting "${stray}". It has: ${KEYS.join(', ')}.`);
   const other = MATRICES.find((key) => !(level[key] === undefined || level[key] instanceof Mat));
-  if (other) throw invalid(`The ${other} of level ${k} must be a Mat.`);
-  if (typeof (level.residual ?? assertLevel) !== 'function')
-    throw invalid(`The residual of level ${k} must be a function.`);
+  if (other) invalid(`The ${other} of level ${k} must be a Mat.`);
+  if (level.residual !== undefined && typeof level.residual !== 'function')
+    invalid(`The residual of level ${k} must be a function.`);
   if (k === 0 && (level.interpolation ?? level.restriction))
-    throw invalid(
-      'Level 0 is the coarsest, and has no transfers. They belong to the finer of their two levels.',
-    );
+    invalid('Level 0 is the coarsest, and has no transfers. They belong to the finer of their two levels.');
 }
 
 /** Throws unless the transfers of level k have its layout on their fine side, or that of level k - 1 on the other. */
@@ -103,8 +98,7 @@ class GivenHierarchy implements Hierarchy {
     private readonly settings: Settings<typeof options>,
   ) {
     const { hierarchy = [], levels } = settings;
-    if (!Array.isArray(hierarchy))
-      throw invalid('"hierarchy" must be an array of levels, from the coarsest.');
+    if (!Array.isArray(hierarchy)) invalid('"hierarchy" must be an array of levels, from the coarsest.');
     hierarchy.forEach(assertLevel);
     this.#count = levels ?? (hierarchy.length || (pc.dm?.refinements ?? 0) + 1);
     // Fewer levels than were given are the finest of them.
@@ -177,7 +171,8 @@ class GivenHierarchy implements Hierarchy {
     if (coarse && fine) return this.#own(coarse.createInterpolation(fine));
     throw new ResolventError(
       'WRONG_STATE',
-      `PC type mg has no interpolation to level ${k}. Give the solver a "dm", or mg a "hierarchy"; or use -${this.pc.prefix}pc_type gamg, which needs only the matrix.`,
+      `PC type mg has no interpolation to level ${k}. Give the solver a "dm", or mg a "hierarchy"; ` +
+        `or use -${this.pc.prefix}pc_type gamg, which needs only the matrix.`,
     );
   }
 
@@ -194,7 +189,8 @@ class GivenHierarchy implements Hierarchy {
     if (!supplied && galerkin === 'none')
       throw new ResolventError(
         'WRONG_STATE',
-        `PC type mg has no operator for level ${k}. Give the solver a "computeOperator", give the level one, or use -${this.pc.prefix}pc_mg_galerkin.`,
+        `PC type mg has no operator for level ${k}. ` +
+          `Give the solver a "computeOperator", give the level one, or use -${this.pc.prefix}pc_mg_galerkin.`,
       );
     // A matrix-free operator has no product, and that of its matrix stands in.
     const operator =

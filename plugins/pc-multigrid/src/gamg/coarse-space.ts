@@ -1,4 +1,4 @@
-import { evenShare, Halo, Layout, type Mat } from '@resolvent/core';
+import { consecutive, evenShare, Halo, Layout, type Mat } from '@resolvent/core';
 import { discard, type BlockCsr, type Grouping, type StrongGraph } from '@resolvent/native';
 import { Neighbourhood } from './neighbourhood.js';
 import { store, type NodeRows } from './node-rows.js';
@@ -81,7 +81,7 @@ export class CoarseSpace {
   move(values: Float64Array, count: number): Float64Array {
     const owners = this.layout.ofBlocks();
     if (owners.matches(this.nodes.layout)) return values;
-    const wanted = new Float64Array(owners.localSize).map((_, k) => owners.start + k);
+    const wanted = consecutive(Float64Array, owners.localSize, owners.start);
     const moved = new Float64Array(wanted.length * count);
     new Halo(this.nodes.layout, wanted, count).beginForward(values, moved).wait();
     return moved;

@@ -20,7 +20,8 @@ function rigidBodyModes({ context, rowLayout, comm }: Mat, coordinates: Vec): Mo
   )
     throw new ResolventError(
       'SIZE_MISMATCH',
-      `"coordinates" has ${coordinates.layout} entries in blocks of ${dimension}, which do not fit a matrix of ${rowLayout} rows in blocks of ${height}.`,
+      `"coordinates" has ${coordinates.layout} entries in blocks of ${dimension}, ` +
+        `which do not fit a matrix of ${rowLayout} rows in blocks of ${height}.`,
     );
   if (height === 1) return undefined;
   using space = context.createNullSpace({ coordinates });

@@ -1,4 +1,4 @@
-import { Halo, Layout, type Mat } from '@resolvent/core';
+import { expandBlocks, Halo, joined, Layout, type Mat } from '@resolvent/core';
 import { allocate, SparseAlgebra, type LocalGraph } from '@resolvent/native';
 
 interface Exchange {
@@ -29,9 +29,7 @@ export class Neighbourhood {
     const { algebra, layout } = this;
     const outside = (indices: Float64Array): Float64Array =>
       algebra.indicesOutside(indices, layout.start, layout.end);
-    const parts = [this.ghosts, ...lists.map(outside)];
-    const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-    parts.reduce((place, part) => (all.set(part, place), place + part.length), 0);
+    const all = joined(Float64Array, [this.ghosts, ...lists.map(outside)]);
     return new Neighbourhood(algebra, layout, outside(all));
   }
 
@@ -98,12 +96,8 @@ export class Neighbourhood {
 }
 
 /** The indices of the blocks of these nodes. */
-export function unknownsOf(nodes: Float64Array, size: number): Float64Array {
-  if (size === 1) return nodes;
-  const unknowns = new Float64Array(nodes.length * size);
-  for (let k = 0; k < unknowns.length; k++) unknowns[k] = nodes[Math.floor(k / size)] * size + (k % size);
-  return unknowns;
-}
+export const unknownsOf = (nodes: Float64Array, size: number): Float64Array =>
+  size === 1 ? nodes : expandBlocks(nodes, size);
 
 /** This rank's rows of matrices of one shape, in a numbering of all the nodes that they reach. None is copied if it can be helped. */
 export function localGraphs(matrices: readonly Mat[], nodeSize: number): [Neighbourhood, ...LocalGraph[]] {

@@ -1,4 +1,4 @@
-import type { Mat } from '@resolvent/core';
+import { consecutive, joined, type Mat } from '@resolvent/core';
 import { discard, type BlockCsr, type Excerpt } from '@resolvent/native';
 import { Neighbourhood, unknownsOf } from './neighbourhood.js';
 
@@ -15,12 +15,6 @@ export interface NodeRows {
 export const free = ({ rowPointers, columns, values }: BlockCsr): void =>
   discard(rowPointers, columns, values);
 
-function counting(length: number): Int32Array {
-  const places = new Int32Array(length);
-  for (let k = 0; k < length; k++) places[k] = k;
-  return places;
-}
-
 /** Rows on their way between ranks, with global indices. */
 type Parcel = readonly [
   rows: Float64Array,
@@ -30,12 +24,7 @@ type Parcel = readonly [
 ];
 
 /** One message, since each exchange involves all ranks: the number of rows, and then the parts. */
-function wrap(parcel: Parcel): Float64Array {
-  const message = new Float64Array(parcel.reduce((length, part) => length + part.length, 1));
-  message[0] = parcel[0].length;
-  parcel.reduce((place, part) => (message.set(part, place), place + part.length), 1);
-  return message;
-}
+const wrap = (parcel: Parcel): Float64Array => joined(Float64Array, [[parcel[0].length], ...parcel]);
 
 function unwrap(message: Float64Array): Parcel {
   let place = 1;
@@ -53,7 +42,7 @@ function exchanged(
   const { algebra, layout } = rows;
   const indices = columns.globalIndices();
   const messageOf = (names: Float64Array): Float64Array => {
-    const excerpt = { matrix: blocks, from: rows.placesOf(names), to: counting(names.length) };
+    const excerpt = { matrix: blocks, from: rows.placesOf(names), to: consecutive(Int32Array, names.length) };
     const some = algebra.join(names.length, columns.size, [excerpt]);
     return wrap([names, some.rowPointers, algebra.gather(indices, some.columns), some.values]);
   };
@@ -71,11 +60,11 @@ function exchanged(
   const arrived = parcels.map(([names, pointers, reached, values]): Excerpt => {
     const arrays = { rowPointers: new Int32Array(pointers), columns: wider.placesOf(reached), values };
     const matrix = { ...blocks, rowCount: names.length, columnCount: wider.size, ...arrays };
-    return { matrix, from: counting(names.length), to: target.placesOf(names) };
+    return { matrix, from: consecutive(Int32Array, names.length), to: target.placesOf(names) };
   });
-  const joined = algebra.join(target.size, wider.size, [own, ...arrived]);
+  const all = algebra.join(target.size, wider.size, [own, ...arrived]);
   free(blocks);
-  return { blocks: joined, rows: target, columns: wider };
+  return { blocks: all, rows: target, columns: wider };
 }
 
 /** With copies of the rows that are the ghosts of `nodes`. */

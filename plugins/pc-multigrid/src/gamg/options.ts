@@ -11,7 +11,9 @@ export const gamgOptions = declareOptions({
   },
   threshold: {
     type: 'reals',
-    help: 'For each level from the finest, the share of sqrt|a_ii a_jj| above which a_ij is strong; by default relative to the strongest in its rows',
+    help:
+      'For each level from the finest, the share of sqrt|a_ii a_jj| above which a_ij is strong; ' +
+      'by default relative to the strongest in its rows',
   },
   thresholdScale: {
     type: 'real',
