@@ -1,6 +1,5 @@
 #include "triangle/diagonals.h"
 
-#include <atomic>
 #include <cstdlib>
 #include <thread>
 
@@ -145,45 +144,51 @@ void Diagonals::sweepWindow(const Sweep& sweep, size_t w) const {
   sweep.finish(w, window.begin, window.end);
 }
 
+// Each plane is cut into a strip for each thread. A strip needs the one before it, and mostly its own part of
+// the plane before. So a thread stays one plane behind its neighbour, and takes little from that one's cache.
 void Diagonals::pipeline(int threads, const Sweep& sweep) const {
-  std::vector<size_t> planes;
-  for (size_t w = 0; w < windows_.size(); w++) {
-    if (windows_[w].startsPlane) planes.push_back(w);
+  constexpr size_t kFewestWindows = 2;
+  Reused<size_t> strips;
+  size_t planes = 0;
+  for (size_t first = 0, last; first < windows_.size(); first = last, planes++) {
+    for (last = first + 1; last < windows_.size() && !windows_[last].startsPlane;) last++;
+    const size_t count = std::clamp<size_t>((last - first - 1) / kFewestWindows, 1, threads);
+    for (size_t k = 0; k < count; k++) strips.push_back(first + ((last - first) * k + count - 1) / count);
   }
-  // A thread follows a few windows behind the one before it.
-  const size_t room = header_.shape.size / planes.size() / (4 * kWindowRows);
-  threads = std::clamp<size_t>(std::min(planes.size(), room), 1, threads);
-  planes.push_back(windows_.size());
+  threads = std::min<size_t>({size_t(threads), planes, (strips.size() + planes / 2) / planes});
+  strips.push_back(windows_.size());
 
+  Reused<uint8_t> isDone;
+  isDone.resize(windows_.size());
+  // Strips are claimed in order, so the earliest unfinished one always has a thread that need not wait.
+  parallelTasks(threads, strips.size() - 1, [&](size_t strip) {
+    for (size_t w = strips[strip]; w < strips[strip + 1]; w++) {
+      if (threads > 1) awaitSources(windows_[w], strips[strip], isDone.data());
+      sweepWindow(sweep, w);
+      __atomic_store_n(&isDone[w], true, __ATOMIC_RELEASE);
+    }
+  });
+}
+
+void Diagonals::awaitSources(const Window& window, size_t stripStart, const uint8_t* isDone) const {
   const bool descending = header_.shape.isUpper;
-  std::vector<std::atomic<bool>> isDone(windows_.size());
+  const auto firstOf = [=](const Window& w) { return descending ? w.end - 1 : w.begin; };
   const auto windowOf = [&](int32_t row) -> size_t {
     const auto isBefore = [=](const Window& w) { return descending ? w.begin > row : w.end <= row; };
     return std::ranges::partition_point(windows_, isBefore) - windows_.begin();
   };
-  const auto awaitSources = [&](const Window& window, size_t planeStart) {
-    const int32_t first = descending ? window.end - 1 : window.begin;
-    const int32_t last = descending ? window.begin : window.end - 1;
-    const int32_t planeRow = descending ? windows_[planeStart].end - 1 : windows_[planeStart].begin;
-    for (int d = 0; d < header_.count; d++) {
-      const int32_t offset = header_.offsets[d];
-      if (!(window.diagonals >> d & 1) || std::abs(offset) <= std::abs(first - planeRow)) continue;
-      const size_t end = std::min(planeStart, windowOf(last + offset) + 1);
-      for (size_t source = windowOf(first + offset); source < end; source++) {
-        for (int spins = 0; !isDone[source].load(std::memory_order_acquire); spins++) {
-          if (spins > 4096) std::this_thread::yield();
-        }
+  const int32_t first = firstOf(window), last = descending ? window.begin : window.end - 1;
+  const int32_t ownRows = std::abs(first - firstOf(windows_[stripStart]));
+  for (int d = 0; d < header_.count; d++) {
+    const int32_t offset = header_.offsets[d];
+    if (!(window.diagonals >> d & 1) || std::abs(offset) <= ownRows) continue;
+    const size_t end = std::min(stripStart, windowOf(last + offset) + 1);
+    for (size_t source = windowOf(first + offset); source < end; source++) {
+      for (int spins = 0; !__atomic_load_n(isDone + source, __ATOMIC_ACQUIRE); spins++) {
+        if (spins > 4096) std::this_thread::yield();
       }
     }
-  };
-  // Planes are claimed in order, so the earliest unfinished one always has a thread that need not wait.
-  parallelTasks(threads, planes.size() - 1, [&](size_t plane) {
-    for (size_t w = planes[plane]; w < planes[plane + 1]; w++) {
-      if (threads > 1) awaitSources(windows_[w], planes[plane]);
-      sweepWindow(sweep, w);
-      isDone[w].store(true, std::memory_order_release);
-    }
-  });
+  }
 }
 
 }  // namespace resolvent::triangle

@@ -3,8 +3,8 @@
 // recurrence. The transpose has the same diagonals, shifted, so it is just another such view.
 //
 // Each window skips the diagonals that have not begun yet. That keeps reads within the block, and it frees
-// the first rows of a plane of the grid from the last rows of the plane before. So threads can take a plane
-// each, one a little behind the other.
+// the first rows of a plane of the grid from the last rows of the plane before. So threads can be at work on
+// different planes.
 #pragma once
 
 #include "triangle/triangle.h"
@@ -45,6 +45,8 @@ class Diagonals {
  private:
   void sweepWindow(const Sweep& sweep, size_t w) const;
   void pipeline(int threads, const Sweep& sweep) const;
+  // Waits for the windows of earlier strips that this one reads.
+  void awaitSources(const Window& window, size_t stripStart, const uint8_t* isDone) const;
 
   const Header& header_;
   // In the order of a substitution.
