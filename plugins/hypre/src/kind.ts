@@ -43,8 +43,9 @@ export interface Plan {
 export interface HypreType<Options extends OptionDeclarations = OptionDeclarations> extends TypeDefinition {
   readonly kind: 'pc_hypre';
   readonly options?: Options;
+  /** @experimental */
   readonly method: MethodName;
-  /** Collective. `flag` spells the name of one of its options, such as `tol`, in full. */
+  /** @experimental Collective. `flag` spells the name of one of its options, such as `tol`, in full. */
   plan(A: Mat, settings: Settings<Options>, flag: (name: string) => string): Plan;
 }
 
