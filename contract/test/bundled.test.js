@@ -150,7 +150,14 @@ const mat = {
   composite: { settings: ({ matrix }) => ({ matrices: [matrix, matrix] }) },
   gridtransfer: {
     settings({ context, comm }) {
-      const from = context.createDM({ sizes: [4, 3], boundaryX: 'periodic', comm, ignoreOptions: true });
+      // Cut along y alone, a grid numbers its points alike on any ranks.
+      const from = context.createDM({
+        sizes: [4, 3],
+        processorsX: 1,
+        boundaryX: 'periodic',
+        comm,
+        ignoreOptions: true,
+      });
       return { from, to: from.refine() };
     },
   },
