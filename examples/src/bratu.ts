@@ -8,14 +8,15 @@ const { par: lambda, summary } = context.readOptions({
 });
 
 /** Where a point's row of the Jacobian has its five entries. */
-const slotsOf = (stencil: StencilWriter) => ({
+type Slots = Record<'centre' | 'west' | 'east' | 'south' | 'north', number>;
+
+const slotsOf = (stencil: StencilWriter): Slots => ({
   centre: stencil.slot(0, 0),
   west: stencil.slot(-1, 0),
   east: stencil.slot(1, 0),
   south: stencil.slot(0, -1),
   north: stencil.slot(0, 1),
 });
-type Slots = ReturnType<typeof slotsOf>;
 
 /** The five-point scheme on whichever grid the solver asks for: the user's, a coarser or finer one, or a subdomain. */
 class Scheme {

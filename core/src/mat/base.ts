@@ -176,6 +176,7 @@ export abstract class MatBase extends ResolventObject {
     const isRow = typeof rows === 'number' && order === 'row-major' && isList(columns) && isList(values);
     if (
       isRow &&
+      columns.length > 0 &&
       values.length === columns.length &&
       this.#inserter.trySetRow(this.#assembly, rows, columns, columns.length, values, 0, mode)
     )

@@ -37,7 +37,7 @@ export class Inserter {
     this.setValue(assembly, row, 2 * column + 1, imaginary, mode);
   }
 
-  /** As the type's `trySetRow`, for a global row. Nothing need have been checked but that the lists hold numbers. */
+  /** As the type's `trySetRow`, for a global row. Nothing need have been checked but the lengths of the lists. */
   trySetRow(
     assembly: MatAssembly,
     row: number,

@@ -24,8 +24,8 @@ export interface MatAssembly {
   setValue(localRow: number, column: number, value: number, mode: InsertMode): void;
   /**
    * A short way for entries of one row: for j below `count`, `values[first + j]` belongs in `columns[j]`. Core has not
-   * checked the columns. It takes all the entries, if it finds them valid and easy, or else none. Returns which.
-   * It is for real types only.
+   * checked the columns, nor that the lists hold numbers. It takes all the entries, if it finds them valid and easy, or
+   * else none. Returns which. It is for real types only.
    * @experimental
    */
   trySetRow?(

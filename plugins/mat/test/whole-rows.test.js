@@ -92,6 +92,19 @@ describeOnRanks(import.meta.url, 'Whole rows of a sparse matrix', () => {
       );
     }));
 
+  it('are refused by setValues if a list holds anything but numbers, also in the midst of an assembly', () => {
+    const A = context.createMat({ rows: 2, comm: context.self }).setValues(0, [0], [1]);
+    const view = new DataView(new ArrayBuffer(8));
+    for (const [columns, values] of [
+      [['1'], [1]],
+      [[1], ['1']],
+      [[1n], [1]],
+      [view, view],
+    ])
+      expectError(() => A.setValues(1, columns, values), 'INVALID_ARGUMENT');
+    expect(A.assemble().entryCount).to.equal(1);
+  });
+
   it('are refused if a column is no index', () => {
     for (const columns of [
       Int32Array.of(-1),
