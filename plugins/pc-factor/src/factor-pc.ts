@@ -71,7 +71,7 @@ export function createFactorization(kind: FactorKind, pc: PC, settings: FactorRe
   if ('apply' in made) return made;
   const method = phasedMethod(chosen.type.name, request, made, kind === 'cholesky' || kind === 'icc');
   if (matSolverType !== undefined) return method;
-  return withHalvesFrom(method, () =>
+  return withHalvesFrom(pc, method, () =>
     createFactorization(kind, pc, { ...settings, matSolverType: 'builtin' }),
   );
 }

@@ -279,3 +279,15 @@ describeOnRanks(import.meta.url, 'Direct solvers', () => {
     }
   });
 });
+
+describe('The halves of a dense factorisation, which are made on first use', () => {
+  it('give a reason and not an exception when they meet a small pivot', () => {
+    withContext('-ksp_type qcg -pc_type lu -pc_factor_zeropivot 0.9', (context) => {
+      const operator = matFrom(context, secondDifference(6), { type: 'dense' });
+      const ksp = context.createKSP({ operator, radius: 1, errorIfNotConverged: false });
+      const { reason, message } = ksp.solve(operator.createVec().fill(1), operator.createVec());
+      expect(reason).to.equal('DIVERGED_PC_FAILED');
+      expect(message).to.include('zero pivot');
+    });
+  });
+});

@@ -127,7 +127,7 @@ export function phasedMethod(
 }
 
 /** A package that nobody asked for must take nothing away: another factorisation gives the halves, if they are used. */
-export function withHalvesFrom(method: PCMethod, createOther: () => PCMethod): PCMethod {
+export function withHalvesFrom(pc: PC, method: PCMethod, createOther: () => PCMethod): PCMethod {
   let other: PCMethod | undefined;
   const current = (): PCMethod => {
     if (other) return other;
@@ -135,13 +135,22 @@ export function withHalvesFrom(method: PCMethod, createOther: () => PCMethod): P
     made.setUp?.({ samePattern: false });
     return (other = made);
   };
+  const applying = (half: 'applySymmetricLeft' | 'applySymmetricRight') => (x: Vec, y: Vec) => {
+    try {
+      current()[half]?.(x, y);
+    } catch (error) {
+      // This set-up comes in the middle of a solve, where a failure travels as NaN.
+      if (codeOf(error) !== 'PC_FAILED') throw error;
+      pc.fail(messageOf(error));
+    }
+  };
   return {
     ...method,
     setUp(change) {
       other = undefined;
       method.setUp?.(change);
     },
-    applySymmetricLeft: (x, y) => current().applySymmetricLeft?.(x, y),
-    applySymmetricRight: (x, y) => current().applySymmetricRight?.(x, y),
+    applySymmetricLeft: applying('applySymmetricLeft'),
+    applySymmetricRight: applying('applySymmetricRight'),
   };
 }
