@@ -91,6 +91,8 @@ export function randomSolve(
     // Under any prefix, the second would change the problem.
     if (flag === 'ksp_error_if_not_converged' || flag === 'ksp_constant_null_space') return null;
     if (/^(dm|da|vec|is)_|^mat_(type|block_size|symmetric|new_)/.test(flag)) return null;
+    // This reorders by the values, and the order is kept while the pattern is.
+    if (flag === 'pc_factor_nonzeros_along_diagonal' && !mayReuse) return null;
     return /reuse/.test(flag) && !mayReuse ? false : undefined;
   }
   return withRandomOptions(seed, { fixed, threads }, (context, notes) => {
