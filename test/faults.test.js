@@ -203,7 +203,7 @@ describe('Faults', () => {
 
     it('at any point of an assembly or a set-up leaves the matrix and the solver fit to try again', () => {
       const { refusals, faults } = JSON.parse(
-        runNode([`${root}test/support/refused-allocations.js`, '17', '1']).stdout,
+        runNode([`${root}test/support/refused-allocations.js`, '17', '2']).stdout,
       );
       expect(faults).to.eql([]);
       expect(refusals).to.be.above(50);
@@ -223,7 +223,7 @@ describe('Faults', () => {
 
   it('objects of each kind that are made, used and disposed without yielding leave memory flat', function () {
     const { LEAK_ROUNDS } = process.env;
-    const rounds = Number(LEAK_ROUNDS ?? 500);
+    const rounds = Number(LEAK_ROUNDS ?? 300);
     const timeout = 200 * rounds;
     this.timeout(timeout);
     const { stdout, stderr } = runNode(

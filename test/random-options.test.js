@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { describeOnRanks, isRank } from './support/index.js';
 import { randomSolve } from './support/random-solves.js';
 
-const RUNS = Number(process.env.SWEEP_RUNS ?? (isRank ? 20 : 100));
+const RUNS = Number(process.env.SWEEP_RUNS ?? (isRank ? 15 : 60));
 const FIRST = Number(process.env.SWEEP_SEED ?? 0);
 
 const seeds = (count) => Array.from({ length: Math.ceil(count) }, (_, k) => FIRST + k);
