@@ -1,6 +1,6 @@
 import { formatGeneral } from 'resolvent/unstable';
 import type { Case } from './case.js';
-import { benchPath, measure, onRanks, ourProgram, peerProgram, PYTHON, words } from './programs.js';
+import { benchPath, measure, ourProgram, peerProgram, PYTHON, words } from './programs.js';
 
 /** The end times are those of the test set for IVP solvers (Mazzia and Magherini, 2008). */
 const STIFF = { hires: 321.8122, orego: 360 };
