@@ -42,6 +42,15 @@ const OVERRIDABLE: readonly MatCapability[] = [
   'dispose',
 ];
 
+/** Callers overwrite or free the arrays that pass through these, and an override may well keep its own. */
+const GIVEN_COPIES = ['getRows', 'getDiagonalBlock', 'getLocalRows', 'getStoredValues', 'setStoredValues'];
+
+function onCopies(hook: (...args: unknown[]) => unknown): unknown {
+  return function (this: unknown, ...args: unknown[]) {
+    return structuredClone(hook.apply(this, structuredClone(args)));
+  };
+}
+
 export function withOverrides(original: MatOperations, overrides: MatOverrides): MatOperations {
   const given: unknown = typeof overrides === 'function' ? overrides(original) : overrides;
   if (
@@ -58,7 +67,9 @@ export function withOverrides(original: MatOperations, overrides: MatOverrides):
     [...OVERRIDABLE, ...Object.keys(given).filter((name) => Reflect.get(original, name))],
     'override',
   );
-  const replaced = new Map<PropertyKey, unknown>(Object.entries(given));
+  const replaced = new Map<PropertyKey, unknown>(
+    Object.entries(given).map(([name, hook]) => [name, GIVEN_COPIES.includes(name) ? onCopies(hook) : hook]),
+  );
   for (const [product, shortcuts] of Object.entries(FUSED_WITH)) {
     if (replaced.has(product)) for (const name of shortcuts) replaced.set(name, replaced.get(name));
   }

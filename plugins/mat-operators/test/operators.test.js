@@ -354,6 +354,18 @@ describeOnRanks(import.meta.url, 'operators', () => {
     expectError(() => A.override({ mult: 1 }), 'INVALID_ARGUMENT');
   });
 
+  itIn('leave alone the arrays that an override keeps', (context) => {
+    const A = matFrom(context, T);
+    const kept = A.getStoredValues();
+    const before = [...kept];
+    let given;
+    A.override({ getStoredValues: () => kept, setStoredValues: (values) => (given = values) });
+    const values = A.getStoredValues();
+    A.setStoredValues(values);
+    values.fill(NaN);
+    expect([[...kept], [...given]]).to.eql([before, before]);
+  });
+
   itIn(
     "test a shell's products when asked",
     (context, printed) => {
