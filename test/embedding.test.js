@@ -40,7 +40,8 @@ function keepSolving({ solve }, { parentPort, workerData: { rounds, options } })
   }
 }
 
-function askForMpi({ initialize, mpiHandleOf }) {
+async function askForMpi({ initialize }) {
+  const { mpiHandleOf } = await import('resolvent/plugin');
   const context = initialize();
   mpiHandleOf(context, context.comm, 'A test');
 }
