@@ -46,8 +46,8 @@ const scattered = (size, reach, most) =>
   );
 
 const CASES = {
-  'a 7-point stencil in planes': ['diagonals', () => grid([83, 79, 5], (moves) => moves <= 1)],
-  'a 27-point stencil in planes': ['diagonals', () => grid([67, 63, 6], () => true)],
+  'a 7-point stencil in planes': ['diagonals', () => grid([127, 103, 3], (moves) => moves <= 1)],
+  'a 27-point stencil in planes': ['diagonals', () => grid([97, 89, 3], () => true)],
   'a tridiagonal matrix': ['diagonals', () => matrixOf(2501, (row) => [row - 1, row, row + 1])],
   'distant diagonals alone': [
     'diagonals',
@@ -229,7 +229,7 @@ describe('Triangles', () => {
       expect(trianglesOf(matrix).storage).to.equal(storage);
       expectSweeps(matrix, [size]);
       expectFactors(matrix, [size], false);
-      if (size < 35000) expectFactors(withSymmetricPattern(matrix), [Math.floor(0.6 * size), size], true);
+      if (size < 45000) expectFactors(withSymmetricPattern(matrix), [Math.floor(0.6 * size), size], true);
     });
   }
 

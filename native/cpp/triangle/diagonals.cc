@@ -147,7 +147,8 @@ void Diagonals::sweepWindow(const Sweep& sweep, size_t w) const {
 // Each plane is cut into a strip for each thread. A strip needs the one before it, and mostly its own part of
 // the plane before. So a thread stays one plane behind its neighbour, and takes little from that one's cache.
 void Diagonals::pipeline(int threads, const Sweep& sweep) const {
-  constexpr size_t kFewestWindows = 2;
+  // With shorter strips, the waits and the traffic between caches cost more than a thread gains.
+  constexpr size_t kFewestWindows = 8;
   Reused<size_t> strips;
   size_t planes = 0;
   for (size_t first = 0, last; first < windows_.size(); first = last, planes++) {
