@@ -100,6 +100,8 @@ export class Solver {
 
   apply(x: Float64Array, y: Float64Array, isTransposed: boolean): void {
     if (!this.#handle) return;
+    // A wait inside hypre cannot notice that a rank has left, and this one can.
+    this.#holders?.any(false);
     this.#hypre.applyTo(this.#handle, x, y, isTransposed);
     if (this.plan.prints) this.#print(this.#hypre.takeOutput());
   }

@@ -47,6 +47,26 @@ describe('The end of an MPI job', () => {
     });
   }
 
+  const solving = (pc) => `const ksp = context.createKSP({ operator: A, type: 'preonly', pc: ${pc} }).setUp();
+    const [b, x] = [A.createVec().fill(1), A.createVec()];
+    const work = () => ksp.solve(b, x);`;
+  for (const [library, prepare] of Object.entries({
+    hypre: solving(`{ type: 'hypre' }`),
+    mumps: solving(`{ type: 'lu', matSolverType: 'mumps' }`),
+    ptscotch: `const work = () => context.createPartitioner({ type: 'ptscotch' }).partition(A);`,
+  })) {
+    itWith(['mpi', library], `follows from a rank that leaves as another enters ${library}`, () => {
+      const { status, stderr } = run(`
+        const { matFrom, secondDifference } = await import('./test/support/fixtures.js');
+        const A = matFrom(context, secondDifference(40));
+        ${prepare}
+        work();
+        if (comm.rank === 0) work();`);
+      expect(stderr).to.include('Rank 1 of 2 failed: it ended with exit status 0, while rank 0 still waits');
+      expect(status).to.equal(1);
+    });
+  }
+
   itWith('mpi', 'follows from a rank that leaves another waiting, when rank 0 has ended too', () => {
     const { status, stderr } = run(
       'const pair = comm.split(comm.rank === 0 ? undefined : 0); if (comm.rank === 2) pair.barrier();',
