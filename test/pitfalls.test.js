@@ -475,13 +475,14 @@ describe('Pitfalls', () => {
       ).to.equal('');
     });
 
-    it('a colouring of the ghosts, which solvers do not use, is not passed over in silence', () => {
-      const { warnings } = withContext('-dm_is_coloring_type ghosted -ts_type beuler', (own) => {
-        const [line, dm] = [0, 1].map(() => own.createDM({ type: 'da', sizes: [4] }));
-        own.createSNES({ dm: line, residual: (x, f) => f.set(x) }).solve(line.createGlobalVec().fill(1));
-        own.createTS({ dm, rhs: (_, u, g) => g.set(u), maxTime: 0.2 }).solve(dm.createGlobalVec().fill(1));
+    it('a colouring of the ghosts, which solvers do not use, is refused', () => {
+      withContext('-dm_is_coloring_type ghosted -ts_type beuler', (own) => {
+        const dm = own.createDM({ type: 'da', sizes: [4] });
+        const refusal = 'cannot take -dm_is_coloring_type ghosted';
+        expect(() => own.createSNES({ dm, residual: (x, f) => f.set(x) })).to.throw(refusal);
+        const ts = own.createTS({ dm, rhs: (_, u, g) => g.set(u), maxTime: 0.2 });
+        expect(() => ts.solve(dm.createGlobalVec().fill(1))).to.throw(refusal);
       });
-      expect(warnings.match(/-dm_is_coloring_type ghosted has no effect/g)).to.have.length(2);
     });
   });
 });

@@ -1,4 +1,4 @@
-import { showValue, type SettingsLayer } from '@resolvent/registry';
+import { ResolventError, showValue, type SettingsLayer } from '@resolvent/registry';
 import { assertCallback, invalid } from '../checks.js';
 import { assertDM, type DM } from '../dm/dm.js';
 import { Mat } from '../mat/mat.js';
@@ -83,6 +83,12 @@ export const splitProblem = (all: object): [NonlinearProblem, SettingsLayer] => 
 export function assertProblem(problem: NonlinearProblem): void {
   const { dm, residual, jacobian, picard, matrix, operator, sweep, lower, upper, auxiliary = [] } = problem;
   if (dm !== undefined) assertDM(dm, '"dm"');
+  if (dm?.settings.coloringType === 'ghosted')
+    throw new ResolventError(
+      'UNSUPPORTED',
+      `A solver colours the global unknowns, so it cannot take -${dm.prefix}dm_is_coloring_type ghosted. ` +
+        "Leave that out: the Jacobian is the same. For a colouring of your own, call createColoring('ghosted').",
+    );
   if (picard === undefined ? residual === undefined : residual || jacobian || !picard?.matrix)
     invalid('A nonlinear problem needs a "residual" function, or else "picard" with a "matrix" function.');
   const callbacks = { residual, jacobian, sweep, 'picard.matrix': picard?.matrix, 'picard.rhs': picard?.rhs };

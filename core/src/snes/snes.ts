@@ -6,7 +6,6 @@ import type { Context } from '../context/context.js';
 import { Watchers, type SolveWatch } from '../context/watchers.js';
 import { describeSettings } from '../description.js';
 import type { DM } from '../dm/dm.js';
-import { warnOfGhostedColoring } from '../dm/ghosted-coloring.js';
 import type { KSP } from '../ksp/ksp.js';
 import { ConvergenceError } from '../ksp/result.js';
 import { Workspace } from '../ksp/workspace.js';
@@ -73,7 +72,6 @@ export class SNES extends ResolventObject {
     this.#configuration = configurationOf(this, this.#layers, problem);
     this.#lineSearch = lineSearchOf(this, this.#configuration);
     this.#shares = [dm, matrix, operator].flatMap((part) => part?.share() ?? []);
-    if (dm) warnOfGhostedColoring(dm);
   }
 
   get type(): string {
