@@ -174,6 +174,18 @@ describeOnRanks(import.meta.url, 'KSP', () => {
     });
   });
 
+  it("keeps the constant null space of an inner solver from the outer problem, and from the user's matrix", () => {
+    // The inner solver spoils only the preconditioner, which the second member makes regular again.
+    const options =
+      '-ksp_type fgmres -ksp_rtol 1e-12 -pc_type composite -pc_composite_pcs ksp,jacobi ' +
+      '-sub_0_ksp_ksp_constant_null_space -sub_0_ksp_ksp_max_it 1 -sub_0_ksp_pc_type none';
+    withContext(options, (context) => {
+      const A = matFrom(context, secondDifference(3));
+      for (let k = 0; k < 2; k++) expectClose(solve(context, A, [1, 0, 1]).x, [1, 1, 1], 1e-10);
+      expect(A.nullSpace).to.equal(undefined);
+    });
+  });
+
   it('makes b consistent on a copy, and keeps x out of the null space, on either side', () => {
     withContext('-ksp_constant_null_space', (context) => {
       for (const pcSide of ['left', 'right']) {

@@ -88,7 +88,7 @@ export function randomSolve(
           : null;
     if (isLarge && /_(its|lits|cycles|cycle_type|levels|precondition)$/.test(flag)) return null;
     if (prefix === '' && flag in OUTERMOST) return OUTERMOST[flag];
-    // Under any prefix, the second would change the problem.
+    // Under any prefix, the second would make a preconditioner singular.
     if (flag === 'ksp_error_if_not_converged' || flag === 'ksp_constant_null_space') return null;
     if (/^(dm|da|vec|is)_|^mat_(type|block_size|symmetric|new_)/.test(flag)) return null;
     // This reorders by the values, and the order is kept while the pattern is.

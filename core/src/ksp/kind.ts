@@ -109,7 +109,7 @@ export const kspOptions = declareOptions({
   constantNullSpace: {
     type: 'boolean',
     default: false,
-    help: 'Attach the constant vector to the operator as its null space, if it has none',
+    help: 'Take the constant vector as the null space, in this solver alone, if the operator has none',
   },
 
   monitors: objectOption<readonly KSPMonitor[]>('Functions to call at every iteration'),

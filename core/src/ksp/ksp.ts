@@ -15,6 +15,7 @@ import { haveSameShape } from '../pc/operators.js';
 import { PC } from '../pc/pc.js';
 import { Vec } from '../vec/vec.js';
 import { configurationOf, splitLayer, type Configuration } from './configuration.js';
+import { ConstantNullSpace } from './constant-null-space.js';
 import {
   kspOptions,
   type InnerKSPSettings,
@@ -28,6 +29,7 @@ import type { KSPRun } from './run.js';
 import { Solve, type SolveRequest } from './solve.js';
 import {
   denseEigenvalues,
+  estimatesOf,
   inOrder,
   type Eigenvalue,
   type SingularValueRange,
@@ -59,6 +61,7 @@ export class KSP extends ResolventObject {
   #needsRealView = false;
   #isSolving = false;
   #lastRun: KSPRun | undefined;
+  readonly #constants = new ConstantNullSpace(this);
   #innerSolvers: KSP[] = [];
   readonly #workspace = new Workspace();
   readonly #watchers = Watchers.of(this.context);
@@ -156,7 +159,7 @@ export class KSP extends ResolventObject {
   /** Does the work that solves with one matrix share. `solve` calls it. A numerical failure throws PC_FAILED. */
   setUp(): this {
     this.#assertIdle();
-    this.#attachNullSpace();
+    using _attached = this.#constants.attach();
     this.#prepare();
     return this;
   }
@@ -175,7 +178,7 @@ export class KSP extends ResolventObject {
   solveMany(bs: readonly Vec[], xs: readonly Vec[]): KSPResult[] {
     assertSeparate(bs, xs);
     this.#assertIdle();
-    this.#attachNullSpace();
+    using _attached = this.#constants.attach();
     const applied = this.#configuration.type.appliesOnce ? applyTogether(this.pc, bs, xs) : undefined;
     const results = bs.map((b, k) => this.#solve(b, xs[k], false, undefined, applied));
     return results.map((result) => this.#checked(result));
@@ -196,6 +199,7 @@ export class KSP extends ResolventObject {
     const { operator, pc } = this;
     assertReal(operator, 'eigenvalues');
     operator.assertSquare('Computing eigenvalues');
+    using _attached = this.#constants.attach();
     using work = operator.createVec();
     return denseEigenvalues(systemOf(operator, pc, false), work);
   }
@@ -233,6 +237,7 @@ export class KSP extends ResolventObject {
   protected release(): void {
     this.#discardMethod();
     this.#workspace.clear();
+    this.#constants.dispose();
     if (!this.borrowedPC) this.pc.dispose();
   }
 
@@ -244,31 +249,13 @@ export class KSP extends ResolventObject {
 
   #estimates(): SpectrumEstimates {
     this.assertUsable();
-    const run = this.#lastRun;
-    if (run && !run.spectrum && run.iteration > 0) {
-      const rest = this.operator.scalar === 'real' ? '. Try cg or gmres' : ' of a complex matrix';
-      throw new ResolventError(
-        'UNSUPPORTED',
-        `KSP type ${this.type} makes no estimates of the spectrum${rest}.`,
-      );
-    }
-    if (run?.spectrum && run.iteration > 0) return run.spectrum;
-    throw new ResolventError(
-      'WRONG_STATE',
-      'Estimates of the spectrum need a solve of at least one iteration.',
-    );
+    return estimatesOf(this, this.#lastRun);
   }
 
   #discardMethod(): void {
     this.#method?.dispose?.();
     for (const ksp of this.#innerSolvers.splice(0)) ksp.dispose();
     this.#method = this.#lastRun = this.#preparedFor = undefined;
-  }
-
-  #attachNullSpace(): void {
-    if (!this.settings.constantNullSpace || this.operator.nullSpace) return;
-    using constant = this.context.createNullSpace({ constant: true, comm: this.comm });
-    this.operator.setNullSpace(constant);
   }
 
   #prepare(): KSPMethod {
@@ -327,12 +314,12 @@ export class KSP extends ResolventObject {
       pc.matrix.viewIfAsked(settings.viewPmat);
       b.viewIfAsked(settings.viewRhs);
     }
-    this.#attachNullSpace();
 
-    const system = given ?? systemOf(operator, pc, transposed);
     const workspace = this.#workspace;
     const { lentCount } = workspace;
+    const attached = this.#constants.attach();
     try {
+      const system = given ?? systemOf(operator, pc, transposed);
       const rhs = rightHandSide(system, b, x, this.normType, workspace);
       const { monitors } = this.#configuration;
       const request = {
@@ -353,6 +340,7 @@ export class KSP extends ResolventObject {
       return result;
     } finally {
       workspace.takeBack(lentCount);
+      attached?.[Symbol.dispose]();
     }
   }
 

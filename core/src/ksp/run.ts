@@ -88,8 +88,8 @@ export class KSPRun {
     return this.#request.ksp.depth === 0;
   }
 
-  /** The tolerances, once the solve has started, if any are tested. */
-  get tolerances(): Pick<Tolerances, 'reference' | 'target'> | undefined {
+  /** Once the solve has started, if a norm is tested: what `rtol` is relative to, and the norm that ends the solve. */
+  get tolerances(): { readonly reference: number; readonly target: number } | undefined {
     return this.#tolerances;
   }
 

@@ -1,6 +1,8 @@
 import { ResolventError } from '@resolvent/registry';
 import type { Complex } from '../complex/scalar.js';
 import type { Vec } from '../vec/vec.js';
+import type { KSP } from './ksp.js';
+import type { KSPRun } from './run.js';
 import type { LinearSystem } from './system.js';
 
 export type Eigenvalue = Complex;
@@ -48,4 +50,16 @@ export function denseEigenvalues({ A, B }: LinearSystem, unit: Vec): Eigenvalue[
   });
   // A matrix and its transpose have the same eigenvalues.
   return inOrder(unit.context.service<DenseEigensolver>(DENSE_EIGENSOLVER)(columns));
+}
+
+/** Those of a solver's last run. Throws, with the reason, if there are none. */
+export function estimatesOf(ksp: KSP, run: KSPRun | undefined): SpectrumEstimates {
+  if (!run?.iteration)
+    throw new ResolventError(
+      'WRONG_STATE',
+      'Estimates of the spectrum need a solve of at least one iteration.',
+    );
+  if (run.spectrum) return run.spectrum;
+  const rest = ksp.operator.scalar === 'real' ? '. Try cg or gmres' : ' of a complex matrix';
+  throw new ResolventError('UNSUPPORTED', `KSP type ${ksp.type} makes no estimates of the spectrum${rest}.`);
 }
