@@ -3,7 +3,7 @@ import { assertNumbers } from '../checks.js';
 import type { Layout } from '../comm/layout.js';
 import type { InsertMode } from '../insertion.js';
 import { LocalToGlobalMap } from '../is/local-to-global.js';
-import { MatBase } from './base.js';
+import { MatEntries } from './entries.js';
 import type { BlockOrder } from './inserter.js';
 
 type Indices = number | ArrayLike<number>;
@@ -65,7 +65,7 @@ function globalOf({ blockIndices, blockSize }: LocalToGlobalMap, local: number):
 }
 
 /** Insertion by the numbers of blocks, and by a rank's own numbers. Nothing here is collective. */
-export abstract class MatNumberings extends MatBase {
+export abstract class MatNumberings extends MatEntries {
   readonly #rows = new Translator('row');
   readonly #columns = new Translator('column');
 

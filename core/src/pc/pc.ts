@@ -1,7 +1,6 @@
-import { codeOf, messageOf, ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
+import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
 import { assertCallback } from '../checks.js';
-import { complexVersionOf } from '../complex/kind.js';
 import { assertReal } from '../complex/scalar.js';
 import { sameChoice, withLayer } from '../configuration.js';
 import type { Context } from '../context/context.js';
@@ -27,6 +26,7 @@ import {
 import { assertAllApplicable, assertApplicable } from './operands.js';
 import { defaultTypeFor, Operators } from './operators.js';
 import { applyPreconditioned } from './preconditioned.js';
+import { SetUp } from './set-up.js';
 
 type Application = 'apply' | 'applyTranspose' | 'applySymmetricLeft' | 'applySymmetricRight';
 
@@ -36,11 +36,7 @@ export class PC extends ResolventObject {
   #selection: Selection<PCType, typeof pcOptions> | undefined;
   #operators: Operators | undefined;
   #domain: { dm: DM; share: Disposable; computeOperator?: ComputeOperator } | undefined;
-  #method: PCMethod | undefined;
-  #isSetUp = false;
-  /** What the method said at its last set-up. */
-  #readsOperator = false;
-  #setUpCount = 0;
+  readonly #setUp = new SetUp(this);
   #inner: (KSP | PC)[] = [];
   #failure: string | undefined;
   #failing = false;
@@ -86,12 +82,12 @@ export class PC extends ResolventObject {
 
   /** @experimental How often it has been set up: B is the same operator until this rises. */
   get setUpCount(): number {
-    return this.#setUpCount;
+    return this.#setUp.count;
   }
 
   /** @experimental Whether the matrix has changed since the set-up. After a use, that is so only under `reuse`. */
   get isLagging(): boolean {
-    return this.#requireOperators().changed(this.#readsOperator);
+    return this.#setUp.lagsBehind(this.#requireOperators());
   }
 
   /** The solvers inside this one, such as those of the blocks. They exist once it is set up. */
@@ -282,10 +278,7 @@ export class PC extends ResolventObject {
 
   protected override details(): string[] {
     const { type, settings } = this.#selection ?? {};
-    return [
-      ...describeSettings(type?.options, settings ?? {}),
-      ...((this.#isSetUp && this.#method?.describe?.()) || []),
-    ];
+    return [...describeSettings(type?.options, settings ?? {}), ...(this.#setUp.method?.describe?.() ?? [])];
   }
 
   protected override parts(): ResolventObject[] {
@@ -337,48 +330,17 @@ export class PC extends ResolventObject {
   }
 
   #discardMethod(): void {
-    this.#method?.dispose?.();
+    this.#setUp.discard();
     for (const inner of this.#inner.splice(0)) inner.dispose();
-    this.#method = undefined;
-    this.#isSetUp = false;
   }
 
   /** The method, set up for the matrix as it now is. */
   #current(): PCMethod {
     const operators = this.#requireOperators();
-    const isCurrent =
-      this.#isSetUp && (!operators.changed(this.#readsOperator) || this.#selection?.common.reuse);
-    return isCurrent ? (this.#method as PCMethod) : this.#setUpFor(operators);
-  }
-
-  #setUpFor(operators: Operators): PCMethod {
-    const { type, settings } = this.#selection as Selection<PCType, typeof pcOptions>;
-    const samePattern = this.#isSetUp && operators.samePattern(this.#readsOperator);
-    this.#isSetUp = false;
-    operators.assertSuits(type, this.dm);
-    const span = this.context.log.begin('PCSetUp', this);
-    let failure: string | undefined;
-    try {
-      const complex =
-        operators.matrix.scalar === 'complex' ? complexVersionOf(this.context, type, this.prefix) : undefined;
-      this.#method ??= complex?.create?.(this, settings) ?? type.create(this, settings);
-      this.#method.setUp?.({ samePattern });
-    } catch (error) {
-      MissingCapabilityError.nameUser(error, this);
-      if (codeOf(error) !== 'PC_FAILED') {
-        span?.end();
-        throw error;
-      }
-      failure = messageOf(error);
-    }
-    failure = this.comm.firstValue(failure);
-    this.#isSetUp = failure === undefined;
-    span?.end();
-    if (failure !== undefined) throw new ResolventError('PC_FAILED', failure);
-    operators.markSetUp();
-    this.#readsOperator = this.#method?.readsOperator ?? false;
-    this.#setUpCount++;
-    return this.#method as PCMethod;
+    const selection = this.#selection as Selection<PCType, typeof pcOptions>;
+    const { method } = this.#setUp;
+    if (method && (!this.#setUp.lagsBehind(operators) || selection.common.reuse)) return method;
+    return this.#setUp.renew(operators, selection);
   }
 
   #apply(application: Application, event: string, x: Vec, y: Vec): void {
