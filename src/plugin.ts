@@ -67,6 +67,7 @@ export {
   type KSPRun,
   type KSPType,
   type KSPTypes,
+  type Operator,
 } from '@resolvent/core';
 
 // Preconditioners
@@ -82,6 +83,7 @@ export {
 // Direct solvers
 export {
   defineFactorPackage,
+  defineOrdering,
   type Factored,
   type FactorPackage,
   type FactorPhases,
@@ -103,7 +105,7 @@ export {
   type LineSearchMethod,
   type LineSearchType,
   type LineSearchTypes,
-  type MatColoringType,
+  type ColoringType,
   type Point,
   type SNESMethod,
   type SNESRun,
@@ -159,6 +161,7 @@ export {
   type DMSubdomain,
   type DMType,
   type DMTypes,
+  type Graph,
   type PartitionerMethod,
   type PartitionerType,
   type PartitionerTypes,

@@ -46,11 +46,14 @@ export interface ODEEvent {
   handler?(t: number, u: Float64Array): unknown;
 }
 
-type Tolerances = 'atol' | 'rtol';
+type ToleranceName = 'atol' | 'rtol';
 
-export type ODESettings<Type extends string = string> = Omit<TSSettings<Type>, Tolerances | 'outputTimes'> &
+export type ODESettings<Type extends string = string> = Omit<
+  TSSettings<Type>,
+  ToleranceName | 'outputTimes'
+> &
   OneCallSettings &
-  Partial<Record<Tolerances, number | Numbers>> & {
+  Partial<Record<ToleranceName, number | Numbers>> & {
     /** Gives the derivative of u'[i] by u[j]: it returns the rows, or sets `J[i][j]`. J starts as zeros. */
     readonly jacobian?: (t: number, u: Float64Array, J: Float64Array[]) => unknown;
     /** For a large system, in place of `jacobian`: which u[j] each u'[i] depends on, as compressed rows. */
@@ -187,7 +190,7 @@ function solveIn(
     found.times.push(time);
     found.states.push(array.slice());
   };
-  const tolerance = (name: Tolerances, value: number | Numbers): object => {
+  const tolerance = (name: ToleranceName, value: number | Numbers): object => {
     // An option replaces a list too, and glle's own tolerances replace the defaults here.
     const hasOwn = context.options.has(`ts_gl_${name}`) || { atol: 'glAtol', rtol: 'glRtol' }[name] in solver;
     if (context.options.has(`ts_${name}`) || (hasOwn && given[name] === undefined)) return {};

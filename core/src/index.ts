@@ -159,7 +159,7 @@ export { assertDM, DM, type ComputeOperator, type DMDescent, type Inheritance } 
 export {
   defineDM,
   type Coloring,
-  type ColoringType,
+  type ColoringScope,
   type DMFaces,
   type DMField,
   type DMMethod,
@@ -249,7 +249,7 @@ export {
   DIFFERENCE_STEP,
   stepRuleKind,
   type DifferenceStep,
-  type MatColoringType,
+  type ColoringType,
   type StepRuleType,
 } from './differences/kinds.js';
 export {
@@ -377,6 +377,7 @@ export { RUN_JOURNAL, type Markup, type RunJournal, type RunRenderer } from './v
 
 export {
   defineFactorPackage,
+  defineOrdering,
   type FactorKind,
   factorOptions,
   type FactorPackage,

@@ -93,7 +93,7 @@ const { converged, reason, iterations, message } = ksp.solve(b, x);
 const error = level.remove(sampled(speed, (x, y) => -speed(y, x), pressure).axpy(-1, x));
 const [velocity_error, pressure_error] = grid
   .createFields()
-  .map(({ indices }) => error.getSubvector(indices).norm() * Math.sqrt(spacing[0] * spacing[1]));
+  .map(({ indices }) => error.getSubVector(indices).norm() * Math.sqrt(spacing[0] * spacing[1]));
 context.print(message);
 context.print(
   `L2 errors: velocity ${velocity_error.toExponential(2)}, pressure ${pressure_error.toExponential(2)}`,

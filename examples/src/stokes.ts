@@ -60,8 +60,8 @@ const x = b.duplicate();
 const { converged, reason, iterations, message } = ksp.solve(b, x);
 
 const results = {
-  velocity_norm: x.getSubvector(velocities).norm(),
-  pressure_norm: x.getSubvector(pressures).norm(),
+  velocity_norm: x.getSubVector(velocities).norm(),
+  pressure_norm: x.getSubVector(pressures).norm(),
 };
 context.print(message);
 if (summary) printSummary(context, { reason, counts: { iterations }, results });

@@ -21,6 +21,11 @@ function optionEntries(group) {
   });
 }
 
+/** No option chooses among the types of these kinds. */
+const UNCHOSEN = ['comm', 'complex', 'tool'];
+const typeFlagsOf = (kind) =>
+  UNCHOSEN.includes(kind.name) ? [] : [typeFlagOf(kind), ...(kind.typeFlagAliases ?? [])];
+
 function typeEntries(type) {
   const { name, aliases = [], formats = [], extensions = {} } = type;
   return [
@@ -51,10 +56,7 @@ export async function names() {
     ...kinds.flatMap((kind) => [
       [
         `Options of the kind ${kind.name}`,
-        [
-          ...[typeFlagOf(kind), ...(kind.typeFlagAliases ?? [])].map((flag) => [`type -${flag}`, '']),
-          ...optionEntries(optionsOfKind(kind)),
-        ],
+        [...typeFlagsOf(kind).map((flag) => [`type -${flag}`, '']), ...optionEntries(optionsOfKind(kind))],
       ],
       [`Types of the kind ${kind.name}`, registry.types(kind).flatMap(typeEntries)],
     ]),

@@ -45,7 +45,7 @@ export class Layout implements Range {
   readonly localSize: number;
   readonly start: number;
   readonly end: number;
-  /** The DM whose unknowns these are, if any. Viewers write vectors of this layout in its natural order. */
+  /** @experimental The DM whose unknowns these are, if any. Viewers write vectors of this layout in its natural order. */
   dm: DM | undefined;
   /** Shared with the layouts that it has been found to match, since a comparison reads every rank's range. */
   #sameAs = layoutCount++;

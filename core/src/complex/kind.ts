@@ -40,9 +40,11 @@ export const complexKind: Kind<ComplexVersion> = {
 
 export function defineComplex<Of extends ComplexKindName, Settings>(
   kind: Of,
-  name: string,
-  summary: string,
-  create?: Creators<Settings>[Of],
+  {
+    name,
+    summary,
+    create,
+  }: Pick<TypeDefinition, 'name' | 'summary'> & { readonly create?: Creators<Settings>[Of] },
 ): ComplexVersion<Of> {
   return {
     kind: 'complex',

@@ -13,7 +13,7 @@ import type { Vec } from '../vec/vec.js';
 export const DIFFERENCE_STEP = 2 ** -26;
 
 /** A way to colour the columns of a sparse matrix. */
-export interface MatColoringType<
+export interface ColoringType<
   Options extends OptionDeclarations = OptionDeclarations,
 > extends TypeDefinition {
   readonly kind: 'mat_coloring';
@@ -25,7 +25,7 @@ export interface MatColoringType<
   color(pattern: Mat, distance: 1 | 2, settings: Settings<Options>): Int32Array;
 }
 
-export const coloringKind: Kind<MatColoringType> = {
+export const coloringKind: Kind<ColoringType> = {
   name: 'mat_coloring',
   label: 'MatColoring',
   summary: 'Colourings of the columns of a matrix, for Jacobians by differences',
@@ -33,8 +33,8 @@ export const coloringKind: Kind<MatColoringType> = {
 };
 
 export function defineColoring<const Options extends OptionDeclarations = NoOptions>(
-  type: Omit<MatColoringType<Options>, 'kind'>,
-): MatColoringType<Options> {
+  type: Omit<ColoringType<Options>, 'kind'>,
+): ColoringType<Options> {
   return { kind: 'mat_coloring', ...type };
 }
 

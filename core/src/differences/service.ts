@@ -29,7 +29,7 @@ export interface DifferenceSettings {
 
 /** Jacobians by finite differences. All are collective. */
 export interface Differences {
-  /** Colours the columns of an assembled matrix. See `MatColoringType` for the distance. */
+  /** Colours the columns of an assembled matrix. See `ColoringType` for the distance. */
   color(pattern: Mat, distance: 1 | 2, settings?: DifferenceSettings): Coloring;
   /** Fills the pattern that J has, with one evaluation of F for each colour. */
   byColors(J: Mat, settings?: DifferenceSettings): JacobianFiller;

@@ -3,6 +3,7 @@ import type { Comm } from '../comm/comm.js';
 import type { Context } from '../context/context.js';
 import type { MatSettings } from '../mat/kind.js';
 import type { Mat } from '../mat/mat.js';
+import type { RowPattern } from '../mat/rows.js';
 import { splitSettings, type ObjectSettings } from '../object.js';
 import { Vec } from '../vec/vec.js';
 import type { ViewerTarget } from '../viewer/viewer.js';
@@ -10,7 +11,7 @@ import { DMBase } from './base.js';
 import {
   dmKind,
   type Coloring,
-  type ColoringType,
+  type ColoringScope,
   type DMField,
   type DMMethod,
   type DMOf,
@@ -75,12 +76,12 @@ export class DM extends DMBase {
   }
 
   /** Where this rank's rows of an operator may have entries, as CSR with global columns. */
-  getPattern(): ReturnType<NonNullable<DMMethod['pattern']>> {
+  getPattern(): RowPattern {
     return this.capability('pattern')();
   }
 
   /** Groups the unknowns that no equation shares, for Jacobians by differences. */
-  createColoring(type: ColoringType = this.settings.coloringType): Coloring {
+  createColoring(type: ColoringScope = this.settings.coloringType): Coloring {
     if (type !== 'global' && type !== 'ghosted')
       throw new ResolventError('INVALID_ARGUMENT', `Expected "global" or "ghosted", not ${showValue(type)}.`);
     return this.context.log.time('DMCreateColoring', () => this.capability('coloring')(type));

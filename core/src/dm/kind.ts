@@ -21,7 +21,7 @@ import type { DM } from './dm.js';
 import type { MeshField, MeshPiece } from './mesh-data.js';
 
 /** Which vector's entries a colouring lists: a global one's on this rank, or a local one's. */
-export type ColoringType = 'global' | 'ghosted';
+export type ColoringScope = 'global' | 'ghosted';
 
 /** No row of the DM's matrix has two columns of one colour. */
 export interface Coloring {
@@ -92,7 +92,7 @@ export interface DMMethod {
   pattern?(): RowPattern;
   /** An assembled matrix of zeros. It has a default, from `pattern`. */
   createMat?(settings: MatSettings): Mat;
-  coloring?(type: ColoringType): Coloring;
+  coloring?(type: ColoringScope): Coloring;
 
   /** How often the type itself has refined the domain that the user described. */
   readonly refinements?: number;

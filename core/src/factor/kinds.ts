@@ -30,6 +30,10 @@ export const orderingKind: Kind<OrderingType> = {
   requires: ['order'],
 };
 
+export function defineOrdering(type: Omit<OrderingType, 'kind'>): OrderingType {
+  return { kind: 'mat_ordering', ...type };
+}
+
 export type FactorKind = 'lu' | 'cholesky' | 'ilu' | 'icc';
 
 /** The options that all four factorisations share. */

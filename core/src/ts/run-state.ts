@@ -37,7 +37,7 @@ export abstract class RunState {
   /** Likewise for u', in a problem of second order. */
   startVelocity: Vec | undefined;
   endVelocity: Vec | undefined;
-  /** Rises with every attempt, so that it tells when something computed for a step is stale. */
+  /** @experimental Rises with every attempt, so that it tells when something computed for a step is stale. */
   attempts = 0;
 
   /** @internal The callbacks get no time outside these, so that at a jump they are evaluated on the step's side. */

@@ -109,7 +109,7 @@ export class TSRun extends RunState {
   }
 
   /** Solves J x = b, or J^T x = b. */
-  solveLinear(b: Vec, x: Vec, transpose = false): Vec {
+  solveLinear(b: Vec, x: Vec, { transpose = false } = {}): Vec {
     this.#solver().solveLinear(b, x, transpose);
     return x;
   }

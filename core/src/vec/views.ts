@@ -67,10 +67,10 @@ export abstract class VecViews extends VecBase {
 
   /**
    * Collective. The entries that each rank lists, as a vector. If every rank lists a run of its own entries, it
-   * shares their storage; otherwise it is a copy. After changing it, call `restoreSubvector`.
+   * shares their storage; otherwise it is a copy. After changing it, call `restoreSubVector`.
    */
-  getSubvector(indices: IndexList): Vec {
-    assertReal(this, 'getSubvector', 'Use a Scatter.');
+  getSubVector(indices: IndexList): Vec {
+    assertReal(this, 'getSubVector', 'Use a Scatter.');
     const { array } = this;
     const plan = planSubvector(this.layout, indices);
     const family = this.family.withLayout(plan.layout);
@@ -83,12 +83,12 @@ export abstract class VecViews extends VecBase {
   }
 
   /** Collective. Makes the entries that a subvector came from equal to it. It stays usable. */
-  restoreSubvector(subvector: Vec): this {
+  restoreSubVector(subvector: Vec): this {
     this.assertUsable();
     if (subvector instanceof VecViews) subvector.assertUsable();
     const origin = subvector instanceof VecViews ? subvector.#origin : undefined;
     if (origin?.whole !== this)
-      throw new ResolventError('INVALID_ARGUMENT', "That is not the result of this Vec's getSubvector.");
+      throw new ResolventError('INVALID_ARGUMENT', "That is not the result of this Vec's getSubVector.");
     origin.plan.scatter?.reverse(subvector, this as VecViews as Vec);
     return this;
   }

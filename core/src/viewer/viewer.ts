@@ -152,7 +152,7 @@ export class Viewer extends ResolventObject {
     this.guard(() => this.#method.flush?.());
   }
 
-  /** Runs work that writes to this viewer. If it fails, a viewer with a file is discarded. */
+  /** @experimental Runs work that writes to this viewer. If it fails, a viewer with a file is discarded. */
   guard(work: () => void): void {
     try {
       work();

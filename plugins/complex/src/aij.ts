@@ -175,9 +175,13 @@ class ComplexAij implements MatOperations {
   }
 }
 
-export const aij = defineComplex('mat', 'aij', 'Sparse rows', (frame, _, real) => {
-  const parts = real.create({ ...frame, columnLayout: frame.columnLayout.times(2), scalar: 'real' }, {});
-  if (!parts.assembly || !parts.getRows)
-    throw new ResolventError('MISSING_CAPABILITY', 'Complex aij needs a real aij that stores its entries.');
-  return new ComplexAij(frame, parts as StoredParts);
+export const aij = defineComplex('mat', {
+  name: 'aij',
+  summary: 'Sparse rows',
+  create: (frame, _, real) => {
+    const parts = real.create({ ...frame, columnLayout: frame.columnLayout.times(2), scalar: 'real' }, {});
+    if (!parts.assembly || !parts.getRows)
+      throw new ResolventError('MISSING_CAPABILITY', 'Complex aij needs a real aij that stores its entries.');
+    return new ComplexAij(frame, parts as StoredParts);
+  },
 });

@@ -23,11 +23,10 @@ function mapEntries(vec: Vec, image: (entry: Complex) => Complex): Vec {
 }
 
 /** B = D^-1, where a zero in D counts as 1. Each half of a symmetric split is |D|^(-1/2). */
-export const jacobi = defineComplex(
-  'pc',
-  'jacobi',
-  'Complex weights',
-  (pc, { measure, abs }: JacobiSettings) => {
+export const jacobi = defineComplex('pc', {
+  name: 'jacobi',
+  summary: 'Complex weights',
+  create: (pc, { measure, abs }: JacobiSettings) => {
     const weights = pc.matrix.createVec();
     let roots: Vec | undefined;
     const apply = (x: Vec, y: Vec): void => void y.pointwiseMult(weights, x);
@@ -50,4 +49,4 @@ export const jacobi = defineComplex(
       dispose: () => weights.dispose(),
     };
   },
-);
+});

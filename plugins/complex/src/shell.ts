@@ -9,11 +9,10 @@ interface ShellSettings {
   readonly sources?: readonly Mat[];
 }
 
-export const shell = defineComplex(
-  'mat',
-  'shell',
-  "The user's functions, on interleaved parts",
-  (_, { mult, multTranspose, solve, getDiagonal, dispose, sources, ...others }: ShellSettings) => {
+export const shell = defineComplex('mat', {
+  name: 'shell',
+  summary: "The user's functions, on interleaved parts",
+  create: (_, { mult, multTranspose, solve, getDiagonal, dispose, sources, ...others }: ShellSettings) => {
     if (!mult)
       throw new ResolventError('INVALID_ARGUMENT', 'A shell Mat needs a "mult" function, given in code.');
     const [refused] = Object.entries(others).find(([, value]) => value) ?? [];
@@ -28,4 +27,4 @@ export const shell = defineComplex(
       sources,
     };
   },
-);
+});

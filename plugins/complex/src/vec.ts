@@ -171,17 +171,21 @@ export function interleave(
 }
 
 /** Updates with real coefficients, and the 2-norm, are those of the real vector of twice the length. */
-export const standard = defineComplex('vec', 'standard', 'Interleaved parts', (context, _, real) => {
-  const kernels = complexVectorKernels(context.execution);
-  return {
-    allocate: real.allocate,
-    kernels: {
-      ...real.kernels,
-      fill: (y, value) => kernels.fill(y, value, 0),
-      pointwiseMult: kernels.pointwiseMult,
-      sumMagnitudes: (x) => real.kernels.sumMagnitudes(moduliOf(x)),
-      maxMagnitude: (x) => real.kernels.maxMagnitude(moduliOf(x)),
-    },
-    complex: (z) => new Arithmetic(z, kernels),
-  };
+export const standard = defineComplex('vec', {
+  name: 'standard',
+  summary: 'Interleaved parts',
+  create: (context, _, real) => {
+    const kernels = complexVectorKernels(context.execution);
+    return {
+      allocate: real.allocate,
+      kernels: {
+        ...real.kernels,
+        fill: (y, value) => kernels.fill(y, value, 0),
+        pointwiseMult: kernels.pointwiseMult,
+        sumMagnitudes: (x) => real.kernels.sumMagnitudes(moduliOf(x)),
+        maxMagnitude: (x) => real.kernels.maxMagnitude(moduliOf(x)),
+      },
+      complex: (z) => new Arithmetic(z, kernels),
+    };
+  },
 });

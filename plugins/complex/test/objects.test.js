@@ -163,7 +163,7 @@ describeOnRanks(import.meta.url, 'Complex objects', () => {
 
     it('refuses every other operation', () => {
       const elsewhere = words(`norm assemble setValue setValues setValuesLocal setValuesBlockedLocal getValues
-        part restoreSubvector setLocalToGlobalMap spawn writeTo details release shareMapWith operand beginEvent endEvent endSums`);
+        part restoreSubVector setLocalToGlobalMap spawn writeTo details release shareMapWith operand beginEvent endEvent endSums`);
       const [z, x] = fresh();
       const operandsOf = (name) =>
         /dot|pointwise/.test(name) ? [x, x] : name === 'fillRandom' ? [0] : [0, 0];

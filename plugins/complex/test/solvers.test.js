@@ -338,8 +338,8 @@ describe('Plugins', () => {
   it("let one plugin give another's type a complex version", () => {
     const real = definePC({ name: 'mine', create: () => ({ apply: (x, y) => y.copyFrom(x) }) });
     const turn = () => ({ apply: (x, y) => y.complex.scale({ real: 0, imaginary: 1 }, x) });
-    const plugins = [real, defineComplex('pc', 'mine', 'Turns', turn)].map((type) =>
-      definePlugin({ name: type.name, types: [type] }),
+    const plugins = [real, defineComplex('pc', { name: 'mine', summary: 'Turns', create: turn })].map(
+      (type) => definePlugin({ name: type.name, types: [type] }),
     );
     const options = '-ksp_type preonly -pc_type mine';
     expectError(

@@ -1,4 +1,4 @@
-import { consecutive, defineColoring, type MatColoringType, type NoOptions } from '@resolvent/core';
+import { consecutive, defineColoring, type ColoringType, type NoOptions } from '@resolvent/core';
 import { coloringKernels, type LocalPattern } from '@resolvent/native';
 import { conflictGraph, powerGraph, type DistributedPattern } from './graph.js';
 
@@ -33,7 +33,7 @@ const greedily = (
   name: string,
   summary: string,
   orderOf: (graph: LocalPattern) => Int32Array,
-): MatColoringType<NoOptions> =>
+): ColoringType<NoOptions> =>
   defineColoring({
     name,
     summary,

@@ -106,7 +106,7 @@ describeOnRanks(
         ['element', 24],
       ]);
       expectClose(
-        entriesOf(up.getSubvector(fields[0].indices)),
+        entriesOf(up.getSubVector(fields[0].indices)),
         entriesOf(sampled(fine.createFieldDM([0]), linear)),
       );
       expectError(() => coarse.unknown('front'), 'INVALID_ARGUMENT', 'no location');

@@ -3,7 +3,7 @@ import {
   GhostExchange,
   LocalToGlobalMap,
   type Coloring,
-  type ColoringType,
+  type ColoringScope,
   type Differences,
   type DM,
   type DMField,
@@ -14,7 +14,7 @@ import { patternOf } from './pattern.js';
 import { eachUnknown, type Unknowns } from './unknowns.js';
 
 /** Collective. A network has no regularity to colour by, so this colours its pattern. */
-function coloringOf(dm: DM, type: ColoringType): Coloring {
+function coloringOf(dm: DM, type: ColoringScope): Coloring {
   const { context, prefix, ignoreOptions } = dm;
   using pattern = dm.createMat({ type: 'aij', ignoreOptions: true });
   const { colors, count } = context

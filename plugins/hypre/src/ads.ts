@@ -11,7 +11,7 @@ import {
   formOf,
   interpolationArguments,
   matrixOf,
-  type Interpolation,
+  type InterpolationParts,
 } from './spaces.js';
 
 export const ads = defineMethod({
@@ -21,7 +21,7 @@ export const ads = defineMethod({
   options: {
     ...auxiliaryOptions,
     curl: objectOption<Mat>('The discrete curl, from all edges to all faces, with no boundary conditions'),
-    faceInterpolation: objectOption<Interpolation>(
+    faceInterpolation: objectOption<InterpolationParts>(
       'For higher orders: from vector fields at the vertices to the faces',
     ),
     amsCycleType: { type: 'integer', help: 'The cycle of the AMS inside; 14 if the data allow, else 1' },

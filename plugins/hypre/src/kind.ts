@@ -40,12 +40,12 @@ export interface Plan {
   readonly transposeObstacle?: string | false;
 }
 
+/** @experimental */
 export interface HypreType<Options extends OptionDeclarations = OptionDeclarations> extends TypeDefinition {
   readonly kind: 'pc_hypre';
   readonly options?: Options;
-  /** @experimental */
   readonly method: MethodName;
-  /** @experimental Collective. `flag` spells the name of one of its options, such as `tol`, in full. */
+  /** Collective. `flag` spells the name of one of its options, such as `tol`, in full. */
   plan(A: Mat, settings: Settings<Options>, flag: (name: string) => string): Plan;
 }
 

@@ -19,7 +19,7 @@ export interface Space {
 }
 
 /** From vector fields at the vertices: one matrix, with the components of a vertex together, or one for each. */
-export type Interpolation = Mat | readonly Mat[];
+export type InterpolationParts = Mat | readonly Mat[];
 
 function assertSpans(found: Layout, { name, layout }: Space, what: string, each = 1): void {
   if (
@@ -71,7 +71,7 @@ export const inThree = <Part>([x, y, z]: readonly Part[]): (Part | null)[] => [
 
 /** hypre's four arguments for an interpolation: the whole, and its components. */
 export function interpolationArguments(
-  given: Interpolation | undefined,
+  given: InterpolationParts | undefined,
   key: string,
   rows: Space,
   vertices: Space,
@@ -95,7 +95,7 @@ export function cycleOf(given: number | undefined, usual: number, flag: string, 
   return among(given ?? (form === 'whole' ? 1 : usual), CYCLES[form], `With this "${key}", ${flag}`);
 }
 
-export const formOf = (given: Interpolation | undefined, key: string): Form | undefined =>
+export const formOf = (given: InterpolationParts | undefined, key: string): Form | undefined =>
   given && [Array.isArray(given) ? 'components' : 'whole', key];
 
 export const amgOptions = (solver: string) =>
@@ -136,7 +136,7 @@ export const auxiliaryOptions = {
     'The discrete gradient, from all vertices to all edges, with no boundary conditions',
   ),
   coordinates: objectOption<Vec>('The coordinates of the vertices, those of each together'),
-  edgeInterpolation: objectOption<Interpolation>(
+  edgeInterpolation: objectOption<InterpolationParts>(
     'For higher orders: from vector fields at the vertices to the edges',
   ),
   cycleType: {

@@ -40,7 +40,7 @@ export default definePlugin({
     gmsh,
     vtk,
     ...[ascii, string, matrixMarket, npy, npz].map(({ name }) =>
-      defineComplex('viewer', name, 'Writes complex values'),
+      defineComplex('viewer', { name, summary: 'Writes complex values' }),
     ),
   ],
   services: { [InputFiles.service]: () => new InputFiles() },

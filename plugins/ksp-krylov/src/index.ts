@@ -68,7 +68,7 @@ const withRealCoefficients = Object.entries({
     types.symmlq,
   ],
   'With the Hermitian transpose': [types.cgls, types.cgne, types.lsqr],
-}).flatMap(([summary, list]) => list.map(({ name }) => defineComplex('ksp', name, summary)));
+}).flatMap(([summary, list]) => list.map(({ name }) => defineComplex('ksp', { name, summary })));
 
 export default definePlugin({
   name: '@resolvent/ksp-krylov',

@@ -155,9 +155,9 @@ declare module '@resolvent/core' {
     lmvmsymbroyden: SettingsOf<typeof symBroyden>;
     lmvmsymbadbroyden: SettingsOf<typeof symBadBroyden>;
     lmvmdiagbroyden: SettingsOf<typeof diagBroyden>;
-    lmvmsr1: SettingsOf<ReturnType<typeof unscaled>>;
-    lmvmbroyden: SettingsOf<ReturnType<typeof unscaled>>;
-    lmvmbadbroyden: SettingsOf<ReturnType<typeof unscaled>>;
+    lmvmsr1: SettingsOf<MatType<typeof memoryOptions>>;
+    lmvmbroyden: SettingsOf<MatType<typeof memoryOptions>>;
+    lmvmbadbroyden: SettingsOf<MatType<typeof memoryOptions>>;
   }
 }
 

@@ -13,22 +13,22 @@ import { checkedMat, isTransposable, storedFrom, vecOf, withStored, type Shape }
 import { RowBuilder } from './row-builder.js';
 
 /** A small dense matrix, row by row. */
-type Small = readonly (readonly number[])[];
+type SmallMatrix = readonly (readonly number[])[];
 
 /** The matrix I (x) S + A (x) T, where (x) is the Kronecker product: its block (i, j) is A_ij T, plus S if i = j. */
 interface Kronecker {
   readonly A: Mat;
-  readonly S?: Small;
-  readonly T: Small;
+  readonly S?: SmallMatrix;
+  readonly T: SmallMatrix;
 }
 
-const transposed = (small: Small): Small => small[0].map((_, c) => small.map((row) => row[c]));
+const transposed = (small: SmallMatrix): SmallMatrix => small[0].map((_, c) => small.map((row) => row[c]));
 
 function rowsOf({ A, S, T }: Kronecker): Rows {
   const { rowPointers, columns, values } = A.getRows();
   const [p, q] = [T.length, T[0].length];
   const { start, localSize } = A.rowLayout;
-  const count = (small: Small = []): number => small.flat().filter(Boolean).length;
+  const count = (small: SmallMatrix = []): number => small.flat().filter(Boolean).length;
   const rows = new RowBuilder(localSize * p, values.length * count(T) + localSize * count(S));
   for (let i = 0; i < localSize; i++) {
     for (let r = 0; r < p; r++) {
@@ -133,10 +133,10 @@ function maijParts({ matrix, components }: { matrix?: Mat; components?: number }
   return { A: checkedMat(matrix, '"matrix"'), T };
 }
 
-function kaijParts({ matrix, S, T }: { matrix?: Mat; S?: Small; T?: Small }): Kronecker {
+function kaijParts({ matrix, S, T }: { matrix?: Mat; S?: SmallMatrix; T?: SmallMatrix }): Kronecker {
   const A = checkedMat(matrix, '"matrix"');
   const first = T ?? S;
-  const fits = (small: Small): boolean =>
+  const fits = (small: SmallMatrix): boolean =>
     Array.isArray(small) &&
     small.length === first?.length &&
     small.every((row) => Array.isArray(row) && row.length === first[0].length && row.every(Number.isFinite));
@@ -169,8 +169,8 @@ export const kaij = defineMat({
   pinned: true,
   options: {
     matrix: objectOption<Mat>('The matrix A'),
-    S: objectOption<Small>('Added to each diagonal block, row by row'),
-    T: objectOption<Small>('Multiplied by each entry of A, row by row'),
+    S: objectOption<SmallMatrix>('Added to each diagonal block, row by row'),
+    T: objectOption<SmallMatrix>('Multiplied by each entry of A, row by row'),
   },
   shape: (settings) => shapeOf(kaijParts(settings)),
   create: (frame, settings) => kronecker(frame, kaijParts(settings)),

@@ -1,31 +1,43 @@
-import { consecutive, definePlugin, type OrderingType } from '@resolvent/core';
+import { consecutive, defineOrdering, definePlugin } from '@resolvent/core';
 import { orderingKernels } from '@resolvent/native';
-
-function ordering(name: string, summary: string, order: OrderingType['order']): OrderingType {
-  return { kind: 'mat_ordering', name, summary, order };
-}
 
 export default definePlugin({
   name: '@resolvent/ordering',
   types: [
-    ordering('natural', 'The unknowns as they are numbered', ({ rowCount }) =>
-      consecutive(Int32Array, rowCount),
-    ),
-    ordering('rcm', 'Reverse Cuthill-McKee: a narrow band', orderingKernels.reverseCuthillMcKee),
-    ordering('nd', 'Multilevel nested dissection: the least fill on large meshes', (matrix, { execution }) =>
-      orderingKernels.nestedDissection(matrix, execution),
-    ),
-    ordering('amd', 'Approximate minimum degree: little fill, found quickly', (matrix) =>
-      orderingKernels.minimumDegree(matrix, 'approximate'),
-    ),
-    ordering('qmd', 'Minimum degree on the quotient graph, with exact degrees', (matrix) =>
-      orderingKernels.minimumDegree(matrix, 'exact'),
-    ),
-    ordering(
-      '1wd',
-      'One-way dissection: strips, and then the cuts between them',
-      orderingKernels.oneWayDissection,
-    ),
-    ordering('rowlength', 'The shortest rows first', orderingKernels.rowLength),
+    defineOrdering({
+      name: 'natural',
+      summary: 'The unknowns as they are numbered',
+      order: ({ rowCount }) => consecutive(Int32Array, rowCount),
+    }),
+    defineOrdering({
+      name: 'rcm',
+      summary: 'Reverse Cuthill-McKee: a narrow band',
+      order: orderingKernels.reverseCuthillMcKee,
+    }),
+    defineOrdering({
+      name: 'nd',
+      summary: 'Multilevel nested dissection: the least fill on large meshes',
+      order: (matrix, { execution }) => orderingKernels.nestedDissection(matrix, execution),
+    }),
+    defineOrdering({
+      name: 'amd',
+      summary: 'Approximate minimum degree: little fill, found quickly',
+      order: (matrix) => orderingKernels.minimumDegree(matrix, 'approximate'),
+    }),
+    defineOrdering({
+      name: 'qmd',
+      summary: 'Minimum degree on the quotient graph, with exact degrees',
+      order: (matrix) => orderingKernels.minimumDegree(matrix, 'exact'),
+    }),
+    defineOrdering({
+      name: '1wd',
+      summary: 'One-way dissection: strips, and then the cuts between them',
+      order: orderingKernels.oneWayDissection,
+    }),
+    defineOrdering({
+      name: 'rowlength',
+      summary: 'The shortest rows first',
+      order: orderingKernels.rowLength,
+    }),
   ],
 });

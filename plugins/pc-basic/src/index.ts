@@ -28,7 +28,7 @@ export default definePlugin({
     shell,
     sor,
     vpbjacobi,
-    defineComplex('pc', 'none', 'The identity'),
-    defineComplex('pc', 'shell', "The user's functions, on interleaved parts"),
+    defineComplex('pc', { name: 'none', summary: 'The identity' }),
+    defineComplex('pc', { name: 'shell', summary: "The user's functions, on interleaved parts" }),
   ],
 });

@@ -25,6 +25,6 @@ export default definePlugin({
     ksp,
     lsc,
     schurComplement,
-    ...[composite, ksp].map(({ name }) => defineComplex('pc', name, 'If its inner solvers do')),
+    ...[composite, ksp].map(({ name }) => defineComplex('pc', { name, summary: 'If its inner solvers do' })),
   ],
 });

@@ -23,7 +23,7 @@ export default definePlugin({
     redistribute,
     redundant,
     ...[asm, bjacobi, gasm, redundant].map(({ name }) =>
-      defineComplex('pc', name, 'If its inner solvers do'),
+      defineComplex('pc', { name, summary: 'If its inner solvers do' }),
     ),
   ],
 });

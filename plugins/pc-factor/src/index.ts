@@ -23,8 +23,8 @@ export default definePlugin({
     icc,
     ilu,
     svd,
-    defineComplex('pc', 'lu', 'Complex factors, with pivoting'),
-    defineComplex('pc', 'ilu', 'Complex factors, with levels of fill'),
-    defineComplex('mat_solver', 'builtin', 'For lu and ilu'),
+    defineComplex('pc', { name: 'lu', summary: 'Complex factors, with pivoting' }),
+    defineComplex('pc', { name: 'ilu', summary: 'Complex factors, with levels of fill' }),
+    defineComplex('mat_solver', { name: 'builtin', summary: 'For lu and ilu' }),
   ],
 });

@@ -2,7 +2,7 @@ import { definePlugin, type SettingsOf } from '@resolvent/core';
 import { gamg } from './gamg/index.js';
 import { mg } from './mg.js';
 
-export type { MGLevel } from './mg.js';
+export type { MGLevel } from './level.js';
 
 declare module '@resolvent/core' {
   interface PCTypes {

@@ -3,18 +3,25 @@ import type { KSP, KSPSettings, Mat, PC, Vec } from '@resolvent/core';
 /** What the cycle asks of an interpolation. */
 export type Interpolation = Pick<Mat, 'mult' | 'multAdd' | 'multTranspose'>;
 
-/** One level's matrices, and what the user wants of its solvers. */
-export interface Grid<Transfer extends Interpolation = Mat> {
-  readonly operator: Mat;
+/** What the user gives for one level. The finest takes its matrices from the solver unless it has its own. */
+export interface MGLevel {
+  readonly operator?: Mat;
   /** What the smoother's preconditioner is built from. */
-  readonly matrix: Mat;
+  readonly matrix?: Mat;
   /** From the next coarser level to this one. If one of the two is missing, it is the other's transpose. */
-  readonly interpolation?: Transfer;
+  readonly interpolation?: Mat;
   readonly restriction?: Mat;
   /** r = b - A x */
   readonly residual?: (b: Vec, x: Vec, r: Vec) => void;
   readonly smoother?: KSPSettings;
   readonly upSmoother?: KSPSettings;
+}
+
+/** A level whose matrices are all known. */
+export interface Grid<Transfer extends Interpolation = Mat> extends Omit<MGLevel, 'interpolation'> {
+  readonly operator: Mat;
+  readonly matrix: Mat;
+  readonly interpolation?: Transfer;
 }
 
 /** A grid at work. On the coarsest, both solvers are the coarse solver. */

@@ -15,12 +15,9 @@ import {
   type Vec,
 } from '@resolvent/core';
 import { Galerkin } from './galerkin.js';
-import type { Grid } from './level.js';
+import type { Grid, MGLevel } from './level.js';
 import { directSolver, Multigrid, SMOOTHING, type Hierarchy } from './multigrid.js';
 import { cycleOptions } from './options.js';
-
-/** What the user gives for one level. The finest takes its matrices from the solver unless it has its own. */
-export type MGLevel = Partial<Grid>;
 
 const MATRICES = ['operator', 'matrix', 'interpolation', 'restriction'] as const;
 const KEYS = [...MATRICES, 'residual', 'smoother', 'upSmoother'];

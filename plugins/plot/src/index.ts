@@ -14,6 +14,10 @@ declare module '@resolvent/core' {
 
 export default definePlugin({
   name: '@resolvent/plot',
-  types: [draw, defineComplex('viewer', 'draw', 'Draws real and imaginary parts, or magnitudes'), report],
+  types: [
+    draw,
+    defineComplex('viewer', { name: 'draw', summary: 'Draws real and imaginary parts, or magnitudes' }),
+    report,
+  ],
   services: { [RUN_JOURNAL]: (context) => new Journal(context, import.meta.url) },
 });

@@ -1,6 +1,6 @@
 import { ResolventError, type TSRun, type Vec } from '@resolvent/core';
 import type { ARKTableau } from './arkimex-tableau.js';
-import { difference, sum, type Row } from './tableau.js';
+import { difference, sum, type Coefficients } from './tableau.js';
 
 /** What rounding may leave of dF/du' G - G, relative to the terms. */
 const ROUNDING = 1e-10;
@@ -17,9 +17,15 @@ export class ARKStages {
   /** Whether the last stage is the solution, so that its K is the first of the next step. */
   readonly isFirstSameAsLast: boolean;
 
-  readonly #stages: { weights: Row; diagonal: number; c: number; explicitC: number; needsL: boolean }[];
+  readonly #stages: {
+    weights: Coefficients;
+    diagonal: number;
+    c: number;
+    explicitC: number;
+    needsL: boolean;
+  }[];
   /** The solution is the last stage plus these, if the implicit table is stiffly accurate, or else the state plus these. */
-  readonly #finish: Row;
+  readonly #finish: Coefficients;
   readonly #isStifflyAccurate: boolean;
   readonly #z: Vec;
 
@@ -28,7 +34,7 @@ export class ARKStages {
     { A, explicitA, b, explicitB = b, embedded = [], dense = [] }: ARKTableau,
   ) {
     const last = b.length - 1;
-    const isUsed = (j: number, rows: readonly Row[]): boolean =>
+    const isUsed = (j: number, rows: readonly Coefficients[]): boolean =>
       [...rows, embedded].some((row) => row[j]) || dense[j]?.some(Boolean);
     this.K = run.vectors(b.length);
     this.L = run.vectors(run.hasExplicitPart ? b.length : 0);
@@ -50,7 +56,7 @@ export class ARKStages {
   }
 
   /** Weights for `rates`, from those for K and those for L. */
-  weigh(forK: Row, forL: Row = forK): Row {
+  weigh(forK: Coefficients, forL: Coefficients = forK): Coefficients {
     return this.run.hasExplicitPart ? forK.flatMap((weight, j) => [weight, forL[j]]) : forK;
   }
 

@@ -1,14 +1,14 @@
 import { tableauKind, tableauOf, type TS } from '@resolvent/core';
-import { TableauCheck, type Row, type Weights } from './tableau.js';
+import { TableauCheck, type Coefficients, type Weights } from './tableau.js';
 
 /** An additive Runge-Kutta pair. The times of the stages are the row sums of each table. */
 export interface ARKTableau extends Weights {
   /** The table for F. Row i goes up to the diagonal. */
-  readonly A: readonly Row[];
+  readonly A: readonly Coefficients[];
   /** The table for G. Row i has i entries. */
-  readonly explicitA: readonly Row[];
+  readonly explicitA: readonly Coefficients[];
   /** The weights for G, if they are not b. The embedded and the dense weights serve both parts. */
-  readonly explicitB?: Row;
+  readonly explicitB?: Coefficients;
   /** By default, one less than the order. */
   readonly embeddedOrder?: number;
 }

@@ -11,7 +11,7 @@ import {
   type TSRun,
 } from '@resolvent/core';
 import { outputBySideSteps } from './polynomial.js';
-import { schemeOption, sum, TableauCheck, type Row } from './tableau.js';
+import { schemeOption, sum, TableauCheck, type Coefficients } from './tableau.js';
 
 /**
  * A scheme that carries the state u and its global error e. Stage i is at u + feedback[i] e + h sum A[i][j] K[j]. A step
@@ -20,10 +20,10 @@ import { schemeOption, sum, TableauCheck, type Row } from './tableau.js';
 export interface GLEETableau {
   readonly order: number;
   /** Row i has i entries, and that of the diagonal if the stage is implicit. */
-  readonly A: readonly Row[];
-  readonly feedback: Row;
-  readonly b: Row;
-  readonly errorB: Row;
+  readonly A: readonly Coefficients[];
+  readonly feedback: Coefficients;
+  readonly b: Coefficients;
+  readonly errorB: Coefficients;
   /** The error of the auxiliary solution over that of u; by default 0. */
   readonly gamma?: number;
 }

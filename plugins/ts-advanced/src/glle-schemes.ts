@@ -1,5 +1,5 @@
 import { derivativeWeights } from './polynomial.js';
-import { sum, type Row } from './tableau.js';
+import { sum, type Coefficients } from './tableau.js';
 
 /**
  * L-stable, stiffly accurate schemes with inherent Runge-Kutta stability, of order and stage order 1 to 5. They come from
@@ -93,15 +93,15 @@ export const HIGHEST_ORDER = SCHEMES.length;
 
 /** A general linear method on the vector z[k] = h^k u^(k). U and V leave out their column for z[0]. */
 export interface NordsieckScheme {
-  readonly c: Row;
+  readonly c: Coefficients;
   readonly lambda: number;
-  readonly A: readonly Row[];
-  readonly U: readonly Row[];
+  readonly A: readonly Coefficients[];
+  readonly U: readonly Coefficients[];
   /** The rows for z[1] to z[p]. The last stage is z[0]. */
-  readonly B: readonly Row[];
-  readonly V: readonly Row[];
+  readonly B: readonly Coefficients[];
+  readonly V: readonly Coefficients[];
   /** The weights of the rates times h in z[p + 1], and the factor on that in the error of a step. */
-  readonly next: Row;
+  readonly next: Coefficients;
   readonly errorConstant: number;
 }
 
@@ -115,7 +115,8 @@ export function nordsieckScheme(p: number): NordsieckScheme {
   const c = A.map((_, i) => 1 - ((p - i) / p) * (1 - firstNode));
   const B = [c.map((_, j) => Number(j === p)), ...lowerB];
   const powers = Array.from({ length: p }, (_, k) => k + 1);
-  const integral = (row: Row, k: number): number => sum(row.map((weight, j) => weight * taylor(c[j], k - 1)));
+  const integral = (row: Coefficients, k: number): number =>
+    sum(row.map((weight, j) => weight * taylor(c[j], k - 1)));
   const U = A.map((row, i) => powers.map((k) => taylor(c[i], k) - integral([...row, lambda], k)));
   const V = B.map((row, i) => powers.map((k) => taylor(1, k - i - 1) - integral(row, k)));
   return { c, lambda, A, U, B, V, next: derivativeWeights(c, p), errorConstant };

@@ -3,7 +3,7 @@ import { extrapolatedSteps } from './extrapolation.js';
 import { HIGHEST_ORDER, nordsieckScheme, taylor, type NordsieckScheme } from './glle-schemes.js';
 import { derivativeWeights, lagrange, type SideStep } from './polynomial.js';
 import { ConsistentStart } from './start.js';
-import type { Row } from './tableau.js';
+import type { Coefficients } from './tableau.js';
 
 /** The places in the memory: the last step or 0, the order of the next, and the steps since either has changed. */
 const [STEP, ORDER, AGE] = [0, 1, 2];
@@ -117,7 +117,7 @@ class GeneralLinear implements TSMethod {
   }
 
   /** Weights for the vectors in the memory, from those for the vectors of this step. */
-  #rescaled(weights: Row): Row {
+  #rescaled(weights: Coefficients): Coefficients {
     const { h } = this.run;
     const ratio = h / (this.memory.numbers[STEP] || h);
     return weights.map((weight, k) => weight * ratio ** (k + 1));

@@ -1,5 +1,5 @@
 import { tableauKind, tableauOf, type TS } from '@resolvent/core';
-import { sum, TableauCheck, times, type Row, type Weights } from './tableau.js';
+import { sum, TableauCheck, times, type Coefficients, type Weights } from './tableau.js';
 
 /**
  * A Rosenbrock scheme. For M u' = f with J near df/du, stage i is at u + sum A[i][j] K[j], and solves
@@ -7,9 +7,9 @@ import { sum, TableauCheck, times, type Row, type Weights } from './tableau.js';
  */
 export interface RosenbrockTableau extends Weights {
   /** Row i has i entries. */
-  readonly A: readonly Row[];
+  readonly A: readonly Coefficients[];
   /** Row i goes up to the diagonal. */
-  readonly Gamma: readonly Row[];
+  readonly Gamma: readonly Coefficients[];
   /** Whether it has its order for any J. */
   readonly isW?: boolean;
 }
@@ -28,10 +28,10 @@ export interface TransformedStage {
   /** The row sum of Gamma, which weighs df/dt. */
   readonly gammaSum: number;
   /** The weights of the earlier unknowns in the stage, and in h times its rate. */
-  readonly state: Row;
-  readonly rate: Row;
+  readonly state: Coefficients;
+  readonly rate: Coefficients;
   /** In an explicit stage, their weights in the product with J. */
-  readonly product: Row;
+  readonly product: Coefficients;
 }
 
 /** A scheme in the unknowns U = Gamma K, which spare the products with J (Hairer and Wanner, Solving ODEs II, IV.7). */
@@ -49,7 +49,7 @@ export function roswScheme(ts: TS, name: string): TransformedTableau {
   check.triangles(1, { Gamma });
 
   /** K in terms of U. */
-  const inverse: Row[] = [];
+  const inverse: Coefficients[] = [];
   const stages = Gamma.map((row, i): TransformedStage => {
     const gamma = row[i] ?? 0;
     const earlier = times(row.slice(0, i), inverse);
@@ -69,7 +69,7 @@ export function roswScheme(ts: TS, name: string): TransformedTableau {
       product,
     };
   });
-  const transformed = (weights: Row): Row => times(weights, inverse);
+  const transformed = (weights: Coefficients): Coefficients => times(weights, inverse);
   const powers = Array.from({ length: Math.max(0, ...(dense ?? []).map((row) => row.length)) }, (_, k) =>
     transformed((dense ?? []).map((row) => row[k] ?? 0)),
   );

@@ -10,13 +10,13 @@ import {
   type Vec,
 } from '@resolvent/core';
 import { outputBySideSteps } from './polynomial.js';
-import { schemeOption, TableauCheck, type Row } from './tableau.js';
+import { schemeOption, TableauCheck, type Coefficients } from './tableau.js';
 
 /** A splitting scheme. Stage i advances the momenta by kick[i] h, and then the positions by drift[i] h. */
 export interface SymplecticTableau {
   readonly order: number;
-  readonly kick: Row;
-  readonly drift: Row;
+  readonly kick: Coefficients;
+  readonly drift: Coefficients;
 }
 
 declare module '@resolvent/core' {

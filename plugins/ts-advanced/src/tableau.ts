@@ -1,32 +1,33 @@
 import { ResolventError } from '@resolvent/core';
 
-export type Row = readonly number[];
+export type Coefficients = readonly number[];
 
 /** The weights that finish a step from its stages. */
 export interface Weights {
   readonly order: number;
-  readonly b: Row;
+  readonly b: Coefficients;
   /** Those of a solution of lower order, for step control. */
-  readonly embedded?: Row;
+  readonly embedded?: Coefficients;
   /**
    * For dense output at the fraction x of a step, the weight of stage i is the sum of dense[i][k] x^(k + 1). Without it,
    * the output is a polynomial through shorter steps.
    */
-  readonly dense?: readonly Row[];
+  readonly dense?: readonly Coefficients[];
 }
 
-export const sum = (terms: Row): number => terms.reduce((total, term) => total + term, 0);
+export const sum = (terms: Coefficients): number => terms.reduce((total, term) => total + term, 0);
 
-export const difference = (a: Row, b: Row): number[] => a.map((entry, j) => entry - (b[j] ?? 0));
+export const difference = (a: Coefficients, b: Coefficients): number[] =>
+  a.map((entry, j) => entry - (b[j] ?? 0));
 
 /** The row vector times a matrix whose rows may stop short. */
-export const times = (row: Row, matrix: readonly Row[]): number[] =>
+export const times = (row: Coefficients, matrix: readonly Coefficients[]): number[] =>
   row.map((_, j) => sum(row.map((entry, i) => entry * (matrix[i][j] ?? 0))));
 
-export const denseWeights = (dense: readonly Row[], x: number): number[] =>
+export const denseWeights = (dense: readonly Coefficients[], x: number): number[] =>
   dense.map((row) => row.reduceRight((total, coefficient) => (total + coefficient) * x, 0));
 
-const isRow = (row: unknown): row is Row => Array.isArray(row) && row.every(Number.isFinite);
+const isRow = (row: unknown): row is Coefficients => Array.isArray(row) && row.every(Number.isFinite);
 
 /** The checks of a scheme, which may be a user's. Each throws an error that names the scheme and the field. */
 export class TableauCheck {
@@ -36,7 +37,7 @@ export class TableauCheck {
   constructor(
     private readonly label: string,
     order: number,
-    weights: Row,
+    weights: Coefficients,
   ) {
     this.that(Number.isInteger(order) && order >= 1, 'its order must be a whole number >= 1');
     this.that(isRow(weights), 'its weights must be numbers');
@@ -57,13 +58,13 @@ export class TableauCheck {
   }
 
   /** Each has a number for each stage. */
-  rows(rows: Record<string, Row>): void {
+  rows(rows: Record<string, Coefficients>): void {
     for (const [name, row] of Object.entries(rows))
       this.that(isRow(row) && row.length === this.#stages, `"${name}" needs a number for each stage`);
   }
 
   /** Each also adds up to 1. */
-  weights(rows: Record<string, Row>): void {
+  weights(rows: Record<string, Coefficients>): void {
     for (const [name, row] of Object.entries(rows)) {
       this.rows({ [name]: row });
       this.that(Math.abs(sum(row) - 1) < 1e-8, `"${name}" must add up to 1`);
@@ -71,7 +72,7 @@ export class TableauCheck {
   }
 
   /** Each is lower triangular: with `width` 0 strictly, and with 1 up to the diagonal. */
-  triangles(width: 0 | 1, matrices: Record<string, readonly Row[]>): void {
+  triangles(width: 0 | 1, matrices: Record<string, readonly Coefficients[]>): void {
     for (const [name, A] of Object.entries(matrices)) {
       const hasRows = Array.isArray(A) && A.length === this.#stages && A.every(isRow);
       this.that(hasRows, `"${name}" needs a row of numbers for each stage`);

@@ -94,7 +94,7 @@ describe('the forms of a small problem', () => {
         const [a, b, c, d] = rows(3, u.array);
         run.linearize({ time: 0, u, shift: 3 });
         const solved = (values, transpose) =>
-          run.solveLinear(context.createVec({ values }), run.vector(), transpose).array;
+          run.solveLinear(context.createVec({ values }), run.vector(), { transpose }).array;
         expectClose(solved([a + 2 * b, c + 2 * d]), [1, 2], 1e-6);
         if (!options.includes('mf')) expectClose(solved([a + 2 * c, b + 2 * d], true), [1, 2]);
       });

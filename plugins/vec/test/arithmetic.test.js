@@ -231,7 +231,7 @@ describeOnRanks(import.meta.url, 'vector arithmetic', () => {
       ...['norm', 'sum', 'max', 'duplicate', 'assemble', 'view'].map((name) => () => x[name]()),
       () => y.dot(x),
       () => x.setValue(0, 1),
-      () => x.getSubvector([]),
+      () => x.getSubVector([]),
       () => x.strideSum(0),
       () => x.fillRandom(1),
       () => x.ghosts,

@@ -84,7 +84,7 @@ describeOnRanks(import.meta.url, 'vector storage', () => {
 
   itWithVecs("views a run of each rank's entries, and copies any others", (context, vec) => {
     const x = vec(range(8));
-    const view = x.getSubvector(
+    const view = x.getSubVector(
       context.createIS({ type: 'stride', first: x.ownership.start + 1, length: 1 }),
     );
     view.fill(-1);
@@ -93,12 +93,12 @@ describeOnRanks(import.meta.url, 'vector storage', () => {
     const is = context.createIS({ indices: handOf(context.comm, [7, 0]) });
     for (const indices of [is, is, [...is.indices]]) {
       const y = vec(range(8, 1));
-      const copy = y.getSubvector(indices);
+      const copy = y.getSubVector(indices);
       expect(entriesOf(copy)).to.deep.equal([8, 1]);
-      expect(entriesOf(y.restoreSubvector(copy.scale(10)))).to.deep.equal([10, 2, 3, 4, 5, 6, 7, 80]);
-      expectError(() => x.restoreSubvector(copy), 'INVALID_ARGUMENT');
+      expect(entriesOf(y.restoreSubVector(copy.scale(10)))).to.deep.equal([10, 2, 3, 4, 5, 6, 7, 80]);
+      expectError(() => x.restoreSubVector(copy), 'INVALID_ARGUMENT');
     }
-    expectError(() => x.getSubvector(context.comm.rank === 0 ? [8] : []), 'INDEX_OUT_OF_RANGE');
+    expectError(() => x.getSubVector(context.comm.rank === 0 ? [8] : []), 'INDEX_OUT_OF_RANGE');
   });
 
   itWithVecs('prints once, or in rank order', (context, _, printed) => {

@@ -35,4 +35,8 @@ function solve(run: KSPRun): KSPReason {
   return reason;
 }
 
-export const bcgs = defineComplex('ksp', 'bcgs', 'Complex coefficients', () => ({ solve }));
+export const bcgs = defineComplex('ksp', {
+  name: 'bcgs',
+  summary: 'Complex coefficients',
+  create: () => ({ solve }),
+});

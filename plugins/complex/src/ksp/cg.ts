@@ -38,14 +38,13 @@ function solve(run: KSPRun): KSPReason {
   return reason;
 }
 
-export const cg = defineComplex(
-  'ksp',
-  'cg',
-  'For Hermitian systems, or with -ksp_cg_type for symmetric ones',
-  (ksp, { symmetry, singleReduction }: CGSettings) => {
+export const cg = defineComplex('ksp', {
+  name: 'cg',
+  summary: 'For Hermitian systems, or with -ksp_cg_type for symmetric ones',
+  create: (ksp, { symmetry, singleReduction }: CGSettings) => {
     // The coefficients of a Hermitian system are real.
     if (symmetry !== 'symmetric') return undefined;
     if (singleReduction) throw notForComplex(ksp, 'single reduction with -ksp_cg_type symmetric');
     return { solve };
   },
-);
+});

@@ -76,7 +76,11 @@ function solve(run: KSPRun, settings: GMRESSettings, flexible: boolean): KSPReas
 }
 
 export const [gmres, fgmres] = ['gmres', 'fgmres'].map((name) =>
-  defineComplex('ksp', name, 'Complex coefficients', (_, settings: GMRESSettings) => ({
-    solve: (run) => solve(run, settings, name === 'fgmres'),
-  })),
+  defineComplex('ksp', {
+    name,
+    summary: 'Complex coefficients',
+    create: (_, settings: GMRESSettings) => ({
+      solve: (run) => solve(run, settings, name === 'fgmres'),
+    }),
+  }),
 );

@@ -2,7 +2,7 @@ import {
   LocalToGlobalMap,
   ResolventError,
   type Coloring,
-  type ColoringType,
+  type ColoringScope,
   type DM,
   type DMMethod,
   type GhostExchange,
@@ -37,7 +37,7 @@ function scaled(plan: StagPlan, factor: number): StagPlan {
   return { ...plan, axes: triple((d) => scale(plan.axes[d], d)) };
 }
 
-function coloringOf(grid: StagGrid, type: ColoringType): Coloring {
+function coloringOf(grid: StagGrid, type: ColoringScope): Coloring {
   const { axes, plan, ghostedBox, localIndices, layout } = grid;
   const { count, colors } = colorBox(axes, plan.stencil, ghostedBox);
   if (type === 'ghosted')

@@ -15,7 +15,7 @@ import { cornersFor, gathered, Selector, type Piece } from '../topology/piece.js
 import { shapeNamed } from '../topology/shapes.js';
 import { Mesh } from './mesh.js';
 
-interface Block {
+interface GivenElements {
   readonly shape: CellShape;
   readonly vertices: ArrayLike<number>;
 }
@@ -26,12 +26,12 @@ export interface MeshArrays {
   /** By default, `dimension`. */
   readonly spaceDimension?: number;
   readonly coordinates: ArrayLike<number>;
-  readonly cells: readonly Block[];
+  readonly cells: readonly GivenElements[];
   readonly strata?: readonly {
     readonly label: string;
     readonly value: number;
     readonly cells?: ArrayLike<number>;
-    readonly elements?: readonly Block[];
+    readonly elements?: readonly GivenElements[];
   }[];
   /** With this, each rank gives its own cells, and vertices with one number are joined. Without, rank 0 gives all. */
   readonly globalVertices?: ArrayLike<number>;
@@ -49,7 +49,7 @@ function assertBelow(indices: ArrayLike<number>, count: number, what: string, it
 }
 
 /** Returns the number of elements. */
-function checkBlock(block: Block, vertexCount: number, what: string): number {
+function checkBlock(block: GivenElements, vertexCount: number, what: string): number {
   assertKeys(block, ['shape', 'vertices'], `A block of ${what}`);
   const { name, cornerCount } = shapeNamed(block.shape);
   assertBelow(block.vertices, vertexCount, `The vertices of the ${name} ${what}`, 'vertices');
@@ -179,7 +179,7 @@ function addLabels(mesh: Mesh, strata: NonNullable<MeshArrays['strata']>, vertex
   // Strata share their blocks, as a physical group's number and name do.
   const found = new Map<ArrayLike<number>, Int32Array>();
   let lost = 0;
-  const pointsOf = ({ shape, vertices }: Block): Int32Array => {
+  const pointsOf = ({ shape, vertices }: GivenElements): Int32Array => {
     const { cornerCount, dimension } = shapeNamed(shape);
     const corners = new Int32Array(cornerCount);
     const points = new Int32Array(vertices.length / cornerCount).map((_, element) => {
