@@ -119,7 +119,7 @@ export const FILES = {
   'part.msh': () => square(4),
   'broken.msh': () => square(5),
   'hydrogen.inp': copyOf('examples/mechanisms/hydrogen.inp'),
-  'plog.inp': () => FILES['hydrogen.inp']().replace(/END\s*$/, 'PLOG /1 1 0 0/\nEND'),
+  'ford.inp': () => FILES['hydrogen.inp']().replace(/END\s*$/, 'FORD /H2 0.5/\nEND'),
   'bratu.f90': copyOf('examples/library/bratu.f90'),
   'damped.js': () => readFileSync(`${root}docs/plugins.md`, 'utf8').match(/\/\/ damped\.js\n[^]*?(?=```)/)[0],
   'app.js': copyOf('examples/dist/poisson2d.js'),

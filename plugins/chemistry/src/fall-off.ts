@@ -1,4 +1,4 @@
-import type { Troe } from './model.js';
+import type { Reaction, Sri, Troe } from './model.js';
 
 /** Keeps logarithms finite where there is no third body, or Troe's centre is not positive. */
 const TINY = 1e-300;
@@ -10,6 +10,7 @@ const decaySlope = (value: number, scale: number): number => (value === 0 ? 0 : 
 /**
  * The rate constant as a fraction of its limit at high pressure: F Pr / (1 + Pr), at the reduced pressure Pr.
  * Lindemann has F = 1. Troe's F is from Gilbert, Luther and Troe, Ber. Bunsenges. Phys. Chem. 87 (1983).
+ * The other F is CHEMKIN's SRI form.
  */
 export class FallOff {
   value = 0;
@@ -18,15 +19,30 @@ export class FallOff {
   /** The derivative by T, at a fixed Pr. */
   byTemperature = 0;
 
-  at(T: number, Pr: number, troe: Troe | undefined): this {
+  at(T: number, Pr: number, { troe, sri }: Reaction): this {
     this.value = Pr / (1 + Pr);
     this.byPressure = 1 / (1 + Pr) ** 2;
     this.byTemperature = 0;
-    if (troe) this.#broaden(T, Pr, troe);
+    if (troe) this.#broadenByTroe(T, Pr, troe);
+    if (sri) this.#broadenBySri(T, Pr, sri);
     return this;
   }
 
-  #broaden(T: number, Pr: number, { a, T3, T1, T2 }: Troe): void {
+  #broadenBySri(T: number, Pr: number, { a, b, c, d, e }: Sri): void {
+    const [first, second] = [a * Math.exp(-b / T), decay(T, c)];
+    const centre = Math.max(first + second, TINY);
+    const centreSlope = centre > TINY ? (first * b) / T ** 2 + decaySlope(second, c) : 0;
+    const x = Math.log10(Math.max(Pr, TINY));
+    const X = 1 / (1 + x * x);
+    const F = d * T ** e * centre ** X;
+
+    this.value *= F;
+    this.byPressure =
+      F * (this.byPressure - (Pr > TINY ? (2 * x * X * X * Math.log10(centre)) / (1 + Pr) : 0));
+    this.byTemperature = this.value * (e / T + (X * centreSlope) / centre);
+  }
+
+  #broadenByTroe(T: number, Pr: number, { a, T3, T1, T2 }: Troe): void {
     const first = (1 - a) * decay(T, T3);
     const second = a * decay(T, T1);
     const third = Math.exp(-T2 / T);

@@ -1,12 +1,13 @@
 import { FallOff } from './fall-off.js';
 import {
   GAS_CONSTANT,
+  logSlope,
   STANDARD_PRESSURE,
-  type Arrhenius,
   type Model,
   type Reaction,
   type ThirdBody,
 } from './model.js';
+import { PressureTable } from './pressure-table.js';
 import { Thermo } from './thermo.js';
 
 /** The derivatives of the production rates. */
@@ -49,14 +50,12 @@ function concentrationOf({ base, species, excess }: ThirdBody, c: Float64Array, 
   return M;
 }
 
-/** The derivative of log k by T. */
-const logSlope = ({ b, theta }: Arrhenius, T: number): number => (b + theta / T) / T;
-
 /** The law of mass action: a reaction advances at G ([reactants] kf - [products] kr), where G is the third body's effect. */
 export class Kinetics {
   readonly thermo: Thermo;
   readonly #reactions: readonly Reaction[];
   readonly #fallOff = new FallOff();
+  readonly #table = new PressureTable();
   /** The derivatives by the total concentration, which every column shares. */
   readonly #byTotal: Float64Array;
 
@@ -79,14 +78,17 @@ export class Kinetics {
       for (const sums of [slopes.byTemperature, slopes.byConcentration, this.#byTotal]) sums.fill(0);
 
     for (const reaction of this.#reactions) {
-      const { reactants, products, reversible, rate, thirdBody, low } = reaction;
+      const { reactants, products, reversible, rate, levels, reverse, thirdBody, low } = reaction;
       const newMolecules = products.length - reactants.length;
+      const tabled = levels && this.#table.at(T, total * GAS_CONSTANT * T, levels);
       // Exponents are added first: in a cold gas, kf and the equilibrium constant may both underflow.
-      const exponent = rate.b * logT - rate.theta / T;
-      const kf = rate.A * Math.exp(exponent);
-      const kr = reversible
-        ? rate.A * Math.exp(exponent + changeOf(reaction, gibbs) - newMolecules * logStandard)
-        : 0;
+      const A = tabled ? 1 : rate.A;
+      const exponent = tabled ? tabled.value : rate.b * logT - rate.theta / T;
+      const kf = A * Math.exp(exponent);
+      let kr = 0;
+      if (reverse) kr = reverse.A * Math.exp(reverse.b * logT - reverse.theta / T);
+      else if (reversible)
+        kr = A * Math.exp(exponent + changeOf(reaction, gibbs) - newMolecules * logStandard);
       const backward = kr * productOf(products, c);
       const net = kf * productOf(reactants, c) - backward;
 
@@ -96,7 +98,7 @@ export class Kinetics {
       if (low) {
         const ratio = (low.A / rate.A) * Math.exp(low.b * logT - low.theta / T - exponent);
         const Pr = ratio * G;
-        const { value, byPressure, byTemperature } = this.#fallOff.at(T, Pr, reaction.troe);
+        const { value, byPressure, byTemperature } = this.#fallOff.at(T, Pr, reaction);
         G = value;
         GByM = byPressure * ratio;
         GByT = byTemperature + byPressure * Pr * (logSlope(low, T) - logSlope(rate, T));
@@ -105,16 +107,16 @@ export class Kinetics {
       if (!slopes) continue;
 
       const { byTemperature, byConcentration } = slopes;
-      const equilibriumSlope = (changeOf(reaction, enthalpy) - newMolecules) / T;
-      credit(
-        reaction,
-        GByT * net + G * (net * logSlope(rate, T) + backward * equilibriumSlope),
-        byTemperature,
-      );
+      const kfSlope = tabled ? tabled.byTemperature + tabled.byLogPressure / T : logSlope(rate, T);
+      const equilibriumSlope = reverse
+        ? kfSlope - logSlope(reverse, T)
+        : (changeOf(reaction, enthalpy) - newMolecules) / T;
+      credit(reaction, GByT * net + G * (net * kfSlope + backward * equilibriumSlope), byTemperature);
       for (let m = 0; m < reactants.length; m++)
         credit(reaction, G * kf * productOf(reactants, c, m), byConcentration, reactants[m], count);
       for (let m = 0; reversible && m < products.length; m++)
         credit(reaction, -G * kr * productOf(products, c, m), byConcentration, products[m], count);
+      if (tabled?.byLogPressure) credit(reaction, (net * tabled.byLogPressure) / total, this.#byTotal);
       if (!thirdBody) continue;
       const { base, species, excess } = thirdBody;
       credit(reaction, GByM * net * base, this.#byTotal);

@@ -26,6 +26,15 @@ export interface Arrhenius {
   readonly theta: number;
 }
 
+/** The derivative of log k by T. */
+export const logSlope = ({ b, theta }: Arrhenius, T: number): number => (b + theta / T) / T;
+
+/** At this pressure, k is the sum of the rates. */
+export interface PressureLevel {
+  readonly pressure: number;
+  readonly rates: readonly Arrhenius[];
+}
+
 /** [M] is `base` times the total concentration, plus each listed species' concentration times its excess. */
 export interface ThirdBody {
   readonly base: number;
@@ -41,6 +50,9 @@ export interface Troe {
   readonly T2: number;
 }
 
+/** F = d T^e (a exp(-b / T) + exp(-T / c))^X */
+export type Sri = Readonly<Record<'a' | 'b' | 'c' | 'd' | 'e', number>>;
+
 export interface Reaction {
   readonly equation: string;
   /** The species of each molecule, so that 2 OH is listed twice. */
@@ -49,10 +61,15 @@ export interface Reaction {
   readonly reversible: boolean;
   /** With fall-off, the limit at high pressure. */
   readonly rate: Arrhenius;
+  /** In place of `rate`, by ascending pressure. */
+  readonly levels: readonly PressureLevel[] | undefined;
+  /** In place of what the equilibrium constant gives. */
+  readonly reverse: Arrhenius | undefined;
   readonly thirdBody: ThirdBody | undefined;
   /** The limit at low pressure, which only a fall-off reaction has. */
   readonly low: Arrhenius | undefined;
   readonly troe: Troe | undefined;
+  readonly sri: Sri | undefined;
 }
 
 export interface Model {

@@ -81,17 +81,7 @@ describe('The CHEMKIN reader', () => {
   });
 
   it('refuses every other keyword by name and line', () => {
-    for (const item of [
-      'REV/1 0 0/',
-      'SRI/1 2 3/',
-      'PLOG /1 1 0 0/',
-      'FORD/A 1/',
-      'LT/1 2/',
-      'HIGH/1 0 0/',
-      'CHEB/7 3/',
-      'MOME',
-      'ARGON/2/',
-    ])
+    for (const item of ['FORD/A 1/', 'LT/1 2/', 'HIGH/1 0 0/', 'CHEB/7 3/', 'MOME', 'ARGON/2/'])
       expectError(
         () => mechanismOf(context, `A=B 1 0 0\n\n${item}`),
         'UNSUPPORTED',
@@ -99,6 +89,10 @@ describe('The CHEMKIN reader', () => {
         `"${/\w+/.exec(item)}"`,
       );
     expectError(() => mechanismOf(context, '', { units: 'ERGS' }), 'UNSUPPORTED', 'line 21', '"ERGS"');
+    const refuses = (lines, part) =>
+      expectError(() => mechanismOf(context, `A=B 1 0 0${lines}`), 'UNSUPPORTED', part);
+    refuses('\nPLOG/1 1 0 0/ REV/1 0 0/', 'depends on the pressure');
+    refuses('\nPLOG/1 1 0 0/'.repeat(101), '100 lines');
     expectError(() => mechanismOf(context, 'A+HV=>B 1 0 0'), 'UNSUPPORTED', 'line 22', '"HV"');
     expectError(() => mechanismOf(context, 'A=>0.5A2 1 0 0'), 'UNSUPPORTED', 'line 22', 'whole number');
     expectError(() => load(`${clean}TRANSPORT\nEND`), 'UNSUPPORTED', 'line 27', '"TRANSPORT"');
@@ -124,6 +118,12 @@ describe('The CHEMKIN reader', () => {
       [`${fallOff}\nLOW/1 0 0/ LOW/1 0 0/`, 23, 'twice'],
       [`${fallOff}\nLOW/1 0 0/ TROE/1 2 3 0/`, 23, 'fourth TROE number'],
       ['A=B 1 0 0\nTROE/1 2 3/', 23, 'with (+M)'],
+      [`${fallOff}\nLOW/1 0 0/ SRI/1 2 3 4/`, 23, '3 or 5 numbers'],
+      [`${fallOff}\nLOW/1 0 0/ SRI/1 2 3/ TROE/1 2 3/`, 23, 'not both'],
+      ['A=>B 1 0 0\nREV/1 0 0/', 23, 'reversible'],
+      ['A+M=B+M 1 0 0\nPLOG/1 1 0 0/', 23, 'no third body'],
+      ['A=B 1 0 0\nPLOG/0 1 0 0/', 22, 'positive pressure'],
+      ['A=B 1 0 0\nPLOG/1 -1 0 0/', 22, 'positive factor'],
       ['A=B 1 0 0\nN/2/', 23, 'with M'],
       ['A+M=B+M 1 0 0\nN/2/ N/3/', 23, 'twice'],
       ['DUPLICATE', 22, 'must come before'],

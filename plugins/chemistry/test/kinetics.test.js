@@ -95,6 +95,42 @@ describe('Reaction rates', () => {
     }
   });
 
+  it('fall off in the SRI form', () => {
+    const broadening = (numbers, Pr) => {
+      const [broadened, plain] = [`SRI/${numbers}/`, ''].map(
+        (more) => rates(`2A(+N)=>A2(+N) 4e6 0 0\nLOW/2e12 0 0/ ${more}`, {}, [1, b, dimer, 2 * Pr])[2],
+      );
+      return broadened / plain;
+    };
+    const centre = 0.45 * Math.exp(-0.5) + Math.exp(-1.2);
+    expectRatio(broadening('0.45 600 1000', 1), centre);
+    expectRatio(broadening('0.45 600 1000', 10), Math.sqrt(centre));
+    expectRatio(broadening('0.45 600 1000 3 0.5', 0.01), 3 * Math.sqrt(T) * centre ** 0.2);
+  });
+
+  it('run backward at the rate that REV gives, in the units of that direction', () => {
+    const kr = 7 * T * Math.exp(-0.5);
+    const settings = { units: 'KELVINS' };
+    expectRatio(rates('2A=A2 4e6 0 0\nREV/7 1 600/', settings)[2], 4 * a * a - kr * dimer);
+    expectRatio(rates('2A+M=A2+M 4e12 0 0\nREV/7e6 1 600/', settings)[2], 17 * (4 * a * a - kr * dimer));
+    expectRatio(rates('2A=A2 4e6 0 0\nREV/0 0 0/')[2], 4 * a * a);
+  });
+
+  it('follow a power of the pressure between the lines of PLOG, and stay constant beyond them', () => {
+    const lines = 'PLOG/100 8e6 0 0/\nPLOG/1 3e6 0 0/\nPLOG/1 -1e6 0 0/\nPLOG/1e4 8e6 1 0/';
+    for (const [atmospheres, k] of [
+      [0.1, 2],
+      [1, 2],
+      [10, 4],
+      [100, 8],
+      [1e3, 8 * Math.sqrt(T)],
+      [1e5, 8 * T],
+    ]) {
+      const c = (atmospheres * 101325) / (R * T);
+      expectRatio(rates(`2A=>A2 0 0 0\n${lines}`, {}, [c, 0, 0, 0])[2], k * c * c);
+    }
+  });
+
   it('stay finite in a gas so cold that both constants underflow', () => {
     expectRatio(rates('B<=>A 1 0 2000', { units: 'KELVINS' }, [a, b, 0, 0], 2)[1], a / Math.E, 1e-10);
   });
@@ -174,6 +210,9 @@ describe('A reactor', () => {
       '2A (+M) <=> A2 (+M) 1e9 0.3 2000\nLOW/1e17 -1 500/ B/0/',
       '2B (+M) <=> A2 (+M) 1e9 0.3 2000\nLOW/1e17 -1 500/ TROE/0.7 200 1800 5000/ A/3/',
       'A2 (+N) <=> A + B (+N) 1e5 0 8000\nLOW/1e12 -0.8 7000/ TROE/0.4 0 900/',
+      '2B (+M) <=> A2 (+M) 1e9 0.3 2000\nLOW/1e17 -1 500/ SRI/0.45 800 980 1.2 0.1/',
+      '2A + M <=> A2 + M 1e15 -0.5 100\nREV/1e13 0.2 9000/',
+      '2A <=> A2 1 0 0\nPLOG/0.01 1e8 0.5 900/\nPLOG/90 1e9 0.2 500/\nPLOG/90 1e12 -1 0/',
     ].map((reactions) => mechanismOf(context, reactions, { species }));
     const fraction = fc.integer({ min: 1, max: 50 }).map((percent) => percent / 100);
     const states = fc.tuple(fc.integer({ min: 400, max: 3000 }), fraction, fraction, fraction, fraction);

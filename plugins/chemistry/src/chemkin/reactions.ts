@@ -1,4 +1,13 @@
-import type { Reaction, Species, ThirdBody, Troe } from '../model.js';
+import {
+  STANDARD_PRESSURE,
+  type Arrhenius,
+  type PressureLevel,
+  type Reaction,
+  type Species,
+  type Sri,
+  type ThirdBody,
+  type Troe,
+} from '../model.js';
 import { readEquation, type Equation } from './equation.js';
 import type { Names } from './names.js';
 import type { Section } from './sections.js';
@@ -6,6 +15,7 @@ import { quoted, type Line } from './text.js';
 import { readUnits, type Units } from './units.js';
 
 const MOST_REACTIONS = 50_000;
+const MOST_PLOG_LINES = 100;
 
 /** A reaction as it is written, which the lines after its own add to. */
 interface Entry {
@@ -16,6 +26,10 @@ interface Entry {
   readonly efficiencies: Map<number, number>;
   low?: number[];
   troe?: Troe;
+  sri?: Sri;
+  reverse?: number[];
+  /** Each has a pressure in atmospheres, and then A, b and E. */
+  readonly plogs: number[][];
   isDuplicate?: boolean;
 }
 
@@ -27,7 +41,7 @@ function beginEntry(line: Line, units: Units, names: Names): Entry {
     line.real(words[words.length - 3 + k], `${what} of a reaction`),
   );
   const equation = readEquation(words.slice(0, -3).join(''), names, line);
-  return { line, units, equation, numbers, efficiencies: new Map() };
+  return { line, units, equation, numbers, efficiencies: new Map(), plogs: [] };
 }
 
 function troeOf([a, T3, T1, T2 = Infinity]: number[], line: Line): Troe {
@@ -37,6 +51,8 @@ function troeOf([a, T3, T1, T2 = Infinity]: number[], line: Line): Troe {
     );
   return { a, T3, T1, T2 };
 }
+
+const sriOf = ([a, b, c, d = 1, e = 0]: number[]): Sri => ({ a, b, c, d, e });
 
 function readAuxiliary(entry: Entry, line: Line, names: Names): void {
   const { equation, efficiencies } = entry;
@@ -51,13 +67,24 @@ function readAuxiliary(entry: Entry, line: Line, names: Names): void {
     const species = names.indexOf(name);
     if (/^DUP(L(ICATE)?)?$/.test(keyword) && !values) {
       entry.isDuplicate = true;
-    } else if (keyword === 'LOW' || keyword === 'TROE') {
+    } else if (keyword === 'LOW' || keyword === 'TROE' || keyword === 'SRI') {
       if (!equation.fallsOff)
         line.fail(`${keyword} belongs to a reaction with (+M), unlike ${equation.text}.`);
-      if (keyword === 'LOW' ? entry.low : entry.troe)
+      if ({ LOW: entry.low, TROE: entry.troe, SRI: entry.sri }[keyword])
         line.fail(`${keyword} is given twice for ${equation.text}.`);
       if (keyword === 'LOW') entry.low = numbers(3);
+      else if (keyword === 'SRI') entry.sri = sriOf(numbers(3, 5));
       else entry.troe = troeOf(numbers(3, 4), line);
+      if (entry.troe && entry.sri) line.fail(`${equation.text} may have TROE or SRI, and not both.`);
+    } else if (keyword === 'REV') {
+      if (!equation.reversible) line.fail(`REV belongs to a reversible reaction, unlike ${equation.text}.`);
+      if (entry.reverse) line.fail(`REV is given twice for ${equation.text}.`);
+      entry.reverse = numbers(3);
+    } else if (keyword === 'PLOG') {
+      if (equation.collider !== undefined)
+        line.fail(`PLOG belongs to a reaction with no third body, unlike ${equation.text}.`);
+      if (entry.plogs.push(numbers(4)) > MOST_PLOG_LINES)
+        line.refuse(`a reaction may have ${MOST_PLOG_LINES} lines of PLOG.`);
     } else if (species !== undefined) {
       const [efficiency] = numbers(1);
       if (equation.collider !== 'M')
@@ -67,7 +94,7 @@ function readAuxiliary(entry: Entry, line: Line, names: Names): void {
       efficiencies.set(species, efficiency);
     } else {
       line.refuse(
-        `${quoted(name)} is neither a species nor a supported keyword. Those are LOW, TROE and DUPLICATE.`,
+        `${quoted(name)} is neither a species nor a supported keyword. Those are LOW, TROE, SRI, PLOG, REV and DUPLICATE.`,
       );
     }
   }
@@ -83,21 +110,40 @@ function thirdBodyOf({ equation: { collider }, efficiencies }: Entry): ThirdBody
   };
 }
 
+function levelsOf({ line, units, equation, plogs }: Entry): PressureLevel[] | undefined {
+  if (plogs.length === 0) return undefined;
+  const pressures = [...new Set(plogs.map(([atmospheres]) => atmospheres))].sort((a, b) => a - b);
+  return pressures.map((atmospheres) => {
+    const rates = plogs
+      .filter(([given]) => given === atmospheres)
+      .map((plog) => units(plog.slice(1), equation.reactants.length));
+    if (!(atmospheres > 0 && rates.some(({ A }) => A > 0)))
+      line.fail(`each PLOG of ${equation.text} needs a positive pressure, with a positive factor A.`);
+    return { pressure: atmospheres * STANDARD_PRESSURE, rates };
+  });
+}
+
 function reactionOf(entry: Entry): Reaction {
-  const { line, units, numbers, low, troe } = entry;
+  const { line, units, numbers, low, troe, sri, reverse, plogs } = entry;
   const { text, reactants, products, reversible, collider, fallsOff } = entry.equation;
   if (fallsOff && !low) line.fail(`${text} needs a line with LOW, for its limit at low pressure.`);
   if (low && !(low[0] > 0 && numbers[0] > 0)) line.fail(`both limits of ${text} need a positive factor A.`);
-  const order = reactants.length;
+  if (reverse && (fallsOff || plogs.length > 0))
+    line.refuse(`REV is not supported for ${text}, whose rate depends on the pressure.`);
+  const rateOf = (given: number[], { length }: number[]): Arrhenius =>
+    units(given, collider === undefined || fallsOff ? length : length + 1);
   return {
     equation: text,
     reactants,
     products,
     reversible,
-    rate: units(numbers, collider === undefined || fallsOff ? order : order + 1),
+    rate: rateOf(numbers, reactants),
+    levels: levelsOf(entry),
+    reverse: reverse && rateOf(reverse, products),
     thirdBody: thirdBodyOf(entry),
-    low: low && units(low, order + 1),
+    low: low && units(low, reactants.length + 1),
     troe,
+    sri,
   };
 }
 
