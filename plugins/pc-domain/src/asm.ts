@@ -27,7 +27,7 @@ function overlapping(pc: PC, settings: OverlapSettings, maySpanRanks: boolean): 
       inner,
     });
   };
-  return rebuiltWithPattern(make, { transposable: !multiplicative });
+  return rebuiltWithPattern(make);
 }
 
 const overlap = {

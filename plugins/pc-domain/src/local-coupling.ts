@@ -5,7 +5,7 @@ import { distinct, placesIn, type Subdomain } from './subdomain.js';
 export class LocalCoupling {
   readonly #requests: SubMatrixIndices[];
   readonly #places: Int32Array[];
-  /** The sum of the corrections so far, on the union of the subdomains. */
+  /** The sum of the corrections so far, on the union of the subdomains. In a transposed sweep, A^T times that. */
   readonly #sum: Vec;
   /** The rows of each subdomain, and the columns of that union. */
   #strips: readonly Mat[] | undefined;
@@ -25,12 +25,18 @@ export class LocalCoupling {
     this.#strips = this.pc.matrix.gatherSubMatrices(this.#requests, { into: this.#strips });
   }
 
-  subtractEarlier(block: number, b: Vec): void {
-    if (block === 0) this.#sum.fill(0);
-    else this.#strips?.[block].residual(b, this.#sum, b);
+  beginSweep(): void {
+    this.#sum.fill(0);
   }
 
-  record(block: number, correction: Vec): void {
+  subtractEarlier(block: number, b: Vec, transpose: boolean): void {
+    if (!transpose) return void this.#strips?.[block].residual(b, this.#sum, b);
+    const [places, sum, values] = [this.#places[block], this.#sum.array, b.array];
+    for (let k = 0; k < places.length; k++) values[k] -= sum[places[k]];
+  }
+
+  record(block: number, correction: Vec, transpose: boolean): void {
+    if (transpose) return void this.#strips?.[block].multTransposeAdd(correction, this.#sum, this.#sum);
     const [places, sum, values] = [this.#places[block], this.#sum.array, correction.array];
     for (let k = 0; k < places.length; k++) sum[places[k]] += values[k];
   }

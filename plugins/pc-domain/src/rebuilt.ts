@@ -13,10 +13,7 @@ export interface Decomposition {
 }
 
 /** Makes the decomposition anew whenever the pattern changes. */
-export function rebuiltWithPattern(
-  make: () => Decomposition,
-  { transposable = true, halves = false } = {},
-): PCMethod {
+export function rebuiltWithPattern(make: () => Decomposition, { halves = false } = {}): PCMethod {
   let made: Decomposition | undefined;
   const halfOf = (half: Half): PCMethod[Half] =>
     halves ? (x, y) => made?.applyHalf?.(half, x, y) : undefined;
@@ -30,7 +27,7 @@ export function rebuiltWithPattern(
       made.setUp();
     },
     apply: (x, y) => made?.apply(x, y, false),
-    applyTranspose: transposable ? (x, y) => made?.apply(x, y, true) : undefined,
+    applyTranspose: (x, y) => made?.apply(x, y, true),
     applySymmetricLeft: halfOf('applySymmetricLeft'),
     applySymmetricRight: halfOf('applySymmetricRight'),
     describe: () => made?.describe() ?? [],

@@ -91,12 +91,15 @@ export class Schwarz implements Decomposition {
     const [first, last] = transpose ? (['writes', 'reads'] as const) : (['reads', 'writes'] as const);
     if (!VARIANTS[this.settings.variant][first]) this.#input.array.fill(0);
     this.#halos[first].beginForward(x.array, this.#input.array).wait();
-    this.#input.vectors.forEach((b, block) => {
-      const correction = this.#output.vectors[block];
-      this.#coupling?.subtractEarlier(block, b);
+    this.#coupling?.beginSweep();
+    const count = this.#input.vectors.length;
+    for (let turn = 0; turn < count; turn++) {
+      const block = transpose && this.#coupling ? count - 1 - turn : turn;
+      const [b, correction] = [this.#input.vectors[block], this.#output.vectors[block]];
+      this.#coupling?.subtractEarlier(block, b, transpose);
       this.#solvers.solve(block, b, correction, transpose);
-      this.#coupling?.record(block, correction);
-    });
+      this.#coupling?.record(block, correction, transpose);
+    }
     this.#halos[last].beginReverse(this.#output.array, y.fill(0).array, 'add').wait();
   }
 

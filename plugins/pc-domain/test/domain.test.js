@@ -176,7 +176,25 @@ describeOnRanks(import.meta.url, 'domain decomposition', () => {
         const lower = rows.map((row, i) =>
           row.map((value, j) => (j <= i && A.rowLayout.ownerOf(i) === A.rowLayout.ownerOf(j) ? value : 0)),
         );
-        expectClose(denseOfPC(pc), inverse(lower));
+        expectOperator(pc, inverse(lower));
+      },
+      5,
+    );
+  });
+
+  it('multiplicative subdomains that overlap have a transpose', () => {
+    holds(
+      [variants],
+      (context, _, A, variant) => {
+        const blocks = atMost(3 * A.comm.size, A);
+        const pc = context.createPC({
+          operator: A,
+          type: 'asm',
+          localType: 'multiplicative',
+          blocks,
+          variant,
+        });
+        expectOperator(pc, denseOfPC(pc));
       },
       5,
     );
