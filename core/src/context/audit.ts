@@ -9,6 +9,7 @@ const NEEDLESS = {
   malloc_debug: CHECKED_LENGTHS,
   no_signal_handler: 'no signal is caught',
   display: 'no window is opened',
+  splitreduction_async: 'a reduction that has begun always overlaps the work before its end',
 };
 
 const asTyped = ({ name, value }: GivenOption): string =>

@@ -42,6 +42,7 @@ declare module '@resolvent/core' {
     pipefcg: SettingsOf<typeof types.pipefcg>;
     pipefgmres: SettingsOf<typeof types.pipefgmres>;
     pipegcr: SettingsOf<typeof types.pipegcr>;
+    pipeprcg: SettingsOf<typeof types.pipeprcg>;
     preonly: SettingsOf<typeof types.preonly>;
     qcg: SettingsOf<typeof types.qcg>;
     qmrcgs: SettingsOf<typeof types.qmrcgs>;
@@ -65,6 +66,7 @@ const withRealCoefficients = Object.entries({
     types.pipecg,
     types.pipecgrr,
     types.pipecr,
+    types.pipeprcg,
     types.symmlq,
   ],
   'With the Hermitian transpose': [types.cgls, types.cgne, types.lsqr],

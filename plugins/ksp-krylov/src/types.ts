@@ -11,6 +11,7 @@ export { cg } from './cg/cg.js';
 export { groppcg } from './cg/groppcg.js';
 export { pipecg } from './cg/pipecg.js';
 export { pipecgrr } from './cg/pipecgrr.js';
+export { pipeprcg } from './cg/pipeprcg.js';
 export { fcg } from './directions/fcg.js';
 export { gcr } from './directions/gcr.js';
 export { lcd } from './directions/lcd.js';

@@ -60,6 +60,7 @@ describeOnRanks(
     const ITERATIONS = {
       pipecg: '(BA)',
       pipecgrr: '(BA)',
+      pipeprcg: '(ABAB)',
       groppcg: '(A)(B)',
       pipefcg: '(BA)',
       pipegcr: '(BA)',

@@ -58,7 +58,7 @@ describeOnRanks(import.meta.url, 'Krylov methods', () => {
     SYMMETRIC,
     (x, basis) => denseProduct(basis, residualOf(SYMMETRIC, b, x)),
     [
-      ...'cg pipecg groppcg pipecgrr fcg pipefcg nash stcg gltr qcg symmlq'.split(' '),
+      ...'cg pipecg groppcg pipecgrr pipeprcg fcg pipefcg nash stcg gltr qcg symmlq'.split(' '),
       { type: 'cg', singleReduction: true },
     ],
   );

@@ -1,6 +1,7 @@
 import { defineComplex, definePlugin, type SettingsOf } from '@resolvent/core';
 import { eisenstat } from './eisenstat.js';
 import { jacobi } from './jacobi.js';
+import { mat } from './mat.js';
 import { none } from './none.js';
 import { pbjacobi, vpbjacobi } from './point-block.js';
 import { shell } from './shell.js';
@@ -10,6 +11,7 @@ declare module '@resolvent/core' {
   interface PCTypes {
     eisenstat: SettingsOf<typeof eisenstat>;
     jacobi: SettingsOf<typeof jacobi>;
+    mat: SettingsOf<typeof mat>;
     none: SettingsOf<typeof none>;
     pbjacobi: SettingsOf<typeof pbjacobi>;
     shell: SettingsOf<typeof shell>;
@@ -23,6 +25,7 @@ export default definePlugin({
   types: [
     eisenstat,
     jacobi,
+    mat,
     none,
     pbjacobi,
     shell,
