@@ -17,6 +17,8 @@ Brings up to date the C++ addons of the package in FOLDER, by default the curren
   --install     Does nothing in a checkout, or where the prebuilt kernels load`;
 
 const TOOLCHAIN = 'on Debian: apt-get install g++ cmake make';
+/** cmake-js asks for one of these programs of each, whichever compiler CXX names. */
+const TOOLS = { CMake: ['cmake'], 'A C++ compiler': ['g++', 'clang++'], Make: ['make', 'ninja'] };
 const SOURCE = /\.(c|cc|cpp|cxx|h|hh|hpp|cmake)$|^CMakeLists\.txt$/;
 /** These change when a library is installed, or another is chosen. */
 const SYSTEM_FILES = ['/etc/ld.so.cache', '/usr/include', '/usr/local/include'];
@@ -202,7 +204,8 @@ function explain({ code, step, message }, folder) {
   if (['EACCES', 'EPERM', 'EROFS'].includes(code))
     return `the folder cannot be written to.\nHave its owner run: node ${script} ${folder}`;
   if (step !== 'configure' && step !== 'compile') return message;
-  if (!hasProgram('cmake')) return `CMake was not found.\nInstall it (${TOOLCHAIN}), and try again.`;
+  const [lacking] = Object.entries(TOOLS).find(([, programs]) => !programs.some(hasProgram)) ?? [];
+  if (lacking) return `${lacking} was not found.\nInstall it (${TOOLCHAIN}), and try again.`;
   const cure =
     step === 'configure'
       ? `Mend the cause above. The build needs CMake 3.16 or later, make, and a C++20 compiler (${TOOLCHAIN})`

@@ -11,9 +11,9 @@ import { itWith, root } from './support/index.js';
 import { plainEnvironment, QUICK_COMPILER, runIn, tarballOf } from './support/packed.js';
 
 const TIMEOUT = 600_000;
-const npm = () =>
+const onPath = (program) =>
   process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'npm'))
+    .map((folder) => join(folder, program))
     .find(fs.existsSync);
 
 /** Installs with a PATH that has only Node and a shell, and returns the settings for running with it. */
@@ -22,7 +22,14 @@ function installWithoutCompiler(project, names) {
   fs.mkdirSync(project.path('bin'));
   fs.symlinkSync(process.execPath, project.path('bin/node'));
   fs.symlinkSync('/bin/sh', project.path('bin/sh'));
-  runIn(project.folder, 'env', `PATH=${settings.env.PATH}`, npm(), ...INSTALL, ...names.map(tarballOf));
+  runIn(
+    project.folder,
+    'env',
+    `PATH=${settings.env.PATH}`,
+    onPath('npm'),
+    ...INSTALL,
+    ...names.map(tarballOf),
+  );
   return settings;
 }
 
@@ -151,6 +158,10 @@ describe('An installation of resolvent, with no compiler', function () {
 
     it('names a compiler that is not there', () => {
       fs.rmSync(inNative('addons'), { recursive: true });
+      fs.symlinkSync(onPath('cmake'), project.path('bin/cmake'));
+      expect(project.attempt(['app.js'], bare).stderr).to.include(
+        'A C++ compiler was not found.\nInstall it',
+      );
       expect(project.attempt(['app.js'], { env: { CXX: 'no-such-compiler' } }).stderr).to.match(
         /no-such-compiler.*C\+\+20 compiler/s,
       );
