@@ -298,7 +298,7 @@ function describePC({ name: type }) {
     const before = entriesOf(x);
     A.scale(2);
     ksp.solve(b, x);
-    expectClose(entriesOf(x), type === 'none' ? before : times(0.5, before), 1e-5);
+    expectClose(entriesOf(x), times({ none: 1, mat: 2 }[type] ?? 0.5, before), 1e-5);
   });
 }
 
