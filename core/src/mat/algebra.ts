@@ -40,6 +40,8 @@ export interface Zeroing {
 export interface MatAlgebra {
   /** The operands are in the order of the kind's name, each once: A and P for PtAP. */
   multiply(target: MatTarget, kind: MatProductKind, operands: readonly Mat[]): void;
+  /** Fills a new matrix with A diag(weights) B + C. */
+  multiplyWeighted(target: Mat, A: Mat, weights: Vec, B: Mat, C: Mat | undefined): void;
   transpose(target: MatTarget, A: Mat): void;
   subMatrix(target: MatTarget, A: Mat, part: RowsAndColumns): void;
   /** The targets lie on this rank alone. A plan is kept with their array, which may be empty. */

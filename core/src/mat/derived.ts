@@ -1,8 +1,9 @@
 import { assertKeys, ResolventError, showValue } from '@resolvent/registry';
 import { Layout } from '../comm/layout.js';
-import { assertScalar, withZeroImaginaryParts } from '../complex/scalar.js';
+import { assertReal, assertScalar, withZeroImaginaryParts } from '../complex/scalar.js';
 import { IS, type IndexList } from '../is/is.js';
 import { inversePermutation } from '../is/permutation.js';
+import { Vec } from '../vec/vec.js';
 import type { MatAlgebra, MatProductKind, MatTarget, RowsAndColumns } from './algebra.js';
 import { matKind, matOptions, type MatFrame, type MatSettings, type MatShape } from './kind.js';
 import type { Mat } from './mat.js';
@@ -102,6 +103,25 @@ export abstract class MatDerived extends MatUpdates {
       assertAlike(this.columnLayout, B.rowLayout, 'the columns of A and the rows of B');
       return shapeOf(this.rowLayout, B.columnLayout);
     });
+  }
+
+  /** @experimental A diag(weights) B + C, without the matrices that its steps would make. */
+  weightedMatMult(this: Mat, weights: Vec, B: Mat, C?: Mat): Mat {
+    assertReal(this, 'weightedMatMult');
+    const shape = this.comm.agree(() => {
+      for (const operand of C ? [this, B, C] : [this, B]) {
+        assertReadable(operand, 'An operand');
+        assertScalar(operand, this.scalar, 'An operand');
+      }
+      assertAlike(this.columnLayout, B.rowLayout, 'the columns of A and the rows of B');
+      Vec.arrayOf(weights, B.rowLayout, 'The weights');
+      const shape = shapeOf(this.rowLayout, B.columnLayout);
+      if (C) assertSameShape(C, { ...shape, scalar: this.scalar }, 'C and of the product');
+      return shape;
+    });
+    return this.#derive('MatMatMult', shape, undefined, (algebra, { mat }) =>
+      algebra.multiplyWeighted(mat, this, weights, B, C),
+    );
   }
 
   /** A^T B */

@@ -23,6 +23,13 @@ RESOLVENT_KERNEL(gatherValues);
 constexpr auto gatherIndices = gather<int32_t>;
 RESOLVENT_KERNEL(gatherIndices);
 
+// Replaces each index by its new name.
+void renameIndices(Execution execution, In<int32_t> names, Out<int32_t> indices) {
+  forEach(execution, indices.size(), indices.size(),
+          [=](size_t k) { indices[k] = names[within(indices[k], names.size())]; });
+}
+RESOLVENT_KERNEL(renameIndices);
+
 // sums[places[k]] += values[k], in order, since places may repeat.
 void addAtPlaces(Out<double> sums, In<int32_t> places, In<double> values) {
   for (size_t k = 0, count = commonLength(places, values); k < count; k++)

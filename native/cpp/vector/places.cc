@@ -1,5 +1,6 @@
 // Moving entries between a vector and a list of places in it.
 #include "binding/kernel.h"
+#include "support/parallel.h"
 
 namespace resolvent {
 namespace {
@@ -9,17 +10,24 @@ size_t checked(int32_t place, size_t length) {
   return place;
 }
 
-void pickEntries(In<int32_t> places, In<double> whole, Out<double> part) {
-  for (size_t k = 0, count = commonLength(places, part); k < count; k++)
-    part[k] = whole[checked(places[k], whole.size())];
+template <class Body>
+void forPlaces(Execution execution, size_t count, const Body& body) {
+  parallelRanges(threadsFor(execution, 20 * count), count, 1, [&](size_t begin, size_t end) {
+    for (size_t k = begin; k < end; k++) body(k);
+  });
+}
+
+void pickEntries(Execution execution, In<int32_t> places, In<double> whole, Out<double> part) {
+  forPlaces(execution, commonLength(places, part),
+            [=](size_t k) { part[k] = whole[checked(places[k], whole.size())]; });
 }
 RESOLVENT_KERNEL(pickEntries);
 
-void placeEntries(In<int32_t> places, In<double> part, Out<double> whole, bool add) {
-  for (size_t k = 0, count = commonLength(places, part); k < count; k++) {
+void placeEntries(Execution execution, In<int32_t> places, In<double> part, Out<double> whole, bool add) {
+  forPlaces(execution, commonLength(places, part), [=](size_t k) {
     double& entry = whole[checked(places[k], whole.size())];
     entry = add ? entry + part[k] : part[k];
-  }
+  });
 }
 RESOLVENT_KERNEL(placeEntries);
 

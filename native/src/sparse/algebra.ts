@@ -65,6 +65,7 @@ interface Kernels {
   placesOfIndices: Threaded<[Float64Array, number, number, Float64Array], { places: Int32Array }>;
   gatherValues: Threaded<[Float64Array, Int32Array], { items: Float64Array }>;
   gatherIndices: Threaded<[Int32Array, Int32Array], { items: Int32Array }>;
+  renameIndices: Threaded<[Int32Array, Int32Array]>;
   addAtPlaces(sums: Float64Array, places: Int32Array, values: Float64Array): void;
   scaleEntries: Threaded<[...Shape, Float64Array, Float64Array, Float64Array]>;
   measureRows: Threaded<[...CsrArguments, number, number, Float64Array]>;
@@ -196,6 +197,12 @@ export class SparseAlgebra {
 
   gatherIndices(indices: Int32Array, places: Int32Array): Int32Array {
     return this.#kernels.gatherIndices(this.#execution, indices, places).items;
+  }
+
+  /** The same in place of the indices, which it returns. */
+  rename(names: Int32Array, indices: Int32Array): Int32Array {
+    this.#kernels.renameIndices(this.#execution, names, indices);
+    return indices;
   }
 
   /** sums[places[k]] += values[k] */

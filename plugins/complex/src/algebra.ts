@@ -83,6 +83,7 @@ export const complexAlgebra: MatAlgebra = {
   },
 
   multiply: ({ mat }, kind) => refusing(`matrix product ${kind}`)(mat),
+  multiplyWeighted: refusing('weighted product'),
   fillFromProducts: (_, A) => refusing('convert')(A),
   localRows: refusing('getLocalRows'),
   diagonalScale: refusing('diagonalScale'),

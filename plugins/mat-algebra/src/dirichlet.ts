@@ -76,6 +76,7 @@ function dropZeros(mat: Mat, A: Plan, { rows, columnsToo, diagonal }: Zeroing): 
   setRows(
     mat,
     gathering({ pattern, sources: kernels.locate(pattern, A.pattern) }, A.rows, A.columns, A.values),
+    'spent',
   );
 }
 

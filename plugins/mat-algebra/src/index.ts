@@ -6,12 +6,12 @@ import {
   type MatAlgebra,
   type MatTarget,
 } from '@resolvent/core';
-import { discard, SparseAlgebra } from '@resolvent/native';
+import { SparseAlgebra } from '@resolvent/native';
 import { zeroRows } from './dirichlet.js';
 import { largestDifference, measureRows, norm } from './measures.js';
 import { localRows, stored, type Plan } from './plan.js';
-import { planProduct, transposed } from './products.js';
-import { Filler, PlanCache, type Purpose } from './reuse.js';
+import { planProduct, planWeightedProduct, transposed } from './products.js';
+import { Filler, PlanCache, setRows, type Purpose } from './reuse.js';
 import { rigidBodyModes } from './rigid-body.js';
 import { GatheredSubMatrices, increaseOverlap, planSubMatrix } from './submatrices.js';
 import { axpby, diagonalScale, fillFromProducts } from './updates.js';
@@ -20,11 +20,11 @@ const RESULT_PLAN = Symbol('the plan that filled this matrix');
 
 function fill({ mat, keepPlan }: MatTarget, purpose: Purpose, makePlan: () => Plan): void {
   const plans = PlanCache.of<Filler>(mat, RESULT_PLAN);
-  const filler = plans.get(mat.comm, purpose, () => new Filler(makePlan()));
-  filler.fill(mat);
-  if (keepPlan) return;
+  if (keepPlan) return plans.get(mat.comm, purpose, () => new Filler(makePlan())).fill(mat);
+  const filler = plans.find(mat.comm, purpose);
   plans.clear();
-  discard(filler.plan.pattern.columns);
+  if (filler) filler.fill(mat);
+  else setRows(mat, makePlan(), 'spent');
 }
 
 function createAlgebra(context: Context): MatAlgebra {
@@ -35,6 +35,8 @@ function createAlgebra(context: Context): MatAlgebra {
       fill(target, { operation: kind, operands }, () =>
         planProduct(kernels, kind, operands, target.keepPlan),
       ),
+    multiplyWeighted: (target, ...operands) =>
+      setRows(target, planWeightedProduct(kernels, ...operands), 'spent'),
     transpose: (target, A) =>
       fill(target, { operation: 'transpose', operands: [A] }, () => transposed(stored(kernels, A))),
     subMatrix(target, A, part) {

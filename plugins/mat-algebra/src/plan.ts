@@ -106,6 +106,11 @@ export function aligned(x: Plan, y: Plan): [Plan, Plan] {
   return [renumbered(x, columns), renumbered(y, columns)];
 }
 
+/** A plan with zeros for those entries of another that it lacks. The two are aligned. */
+export function widened({ pattern, rows, columns, values }: Plan, other: Plan): Plan {
+  return gathering(rows.kernels.unite(pattern, other.pattern), rows, columns, values);
+}
+
 /** The transpose of this rank's rows, which has ghost rows where they have ghost columns. */
 export function flipped({ pattern, rows, columns, values }: Plan): Plan {
   const { kernels } = rows;

@@ -1,7 +1,8 @@
-import type { EventLog, Mat, MatProductKind } from '@resolvent/core';
-import { type Csr, type ProductFactors, type RowView, type SparseAlgebra } from '@resolvent/native';
+import type { EventLog, Mat, MatProductKind, Vec } from '@resolvent/core';
+import { discard, type Csr, type ProductFactors, type RowView, type SparseAlgebra } from '@resolvent/native';
 import { delivered, fetched } from './exchange.js';
 import {
+  aligned,
   evaluate,
   flipped,
   free,
@@ -11,6 +12,7 @@ import {
   sourceOf,
   startingWith,
   stored,
+  widened,
   type Plan,
   type Source,
 } from './plan.js';
@@ -78,4 +80,29 @@ export function planProduct(
       return localProduct(log, [sourceOf(R), A, sourceOf(P)]);
     }
   }
+}
+
+/** X + Y, for use once. It is quickest where the pattern of X holds that of Y. */
+function sum(X: Plan, Y: Plan): Plan {
+  const { kernels } = X.rows;
+  const [x, y] = aligned(X, Y);
+  const found = kernels.locate(y.pattern, x.pattern);
+  const whole = found.includes(-1) ? widened(x, y) : x;
+  const [sums, terms] = [whole.values(), y.values()];
+  kernels.addAt(sums, whole === x ? found : kernels.locate(y.pattern, whole.pattern), terms);
+  discard(found, terms, y.pattern.columns);
+  return { ...whole, values: () => sums };
+}
+
+/** A diag(weights) B + C, for use once. No matrix is made on the way. */
+export function planWeightedProduct(kernels: SparseAlgebra, A: Mat, weights: Vec, B: Mat, C?: Mat): Plan {
+  const [left, right] = [inPlace(kernels, A), stored(kernels, B)];
+  const entries = evaluate(right);
+  kernels.scale(entries, weights.array);
+  const scaled = sourceOf(fetched({ ...right, values: () => entries.values }, left.columns));
+  const reached = scaled.read();
+  if (reached.values !== entries.values) discard(entries.values);
+  const product = localProduct(A.context.log, [left, { ...scaled, read: () => reached }]);
+  discard(entries.columns, reached.columns, reached.values);
+  return C ? sum(product, stored(kernels, C)) : product;
 }

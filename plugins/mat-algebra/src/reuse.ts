@@ -38,25 +38,30 @@ class Stamp {
 }
 
 /** The last few plans that were made for one object. */
-export class PlanCache<Planned> {
+export class PlanCache<Planned extends object> {
   #entries: { stamp: Stamp; planned: Planned }[] = [];
 
   constructor(private readonly capacity = 1) {}
 
   /** The cache that a matrix keeps under a key, until it is disposed. */
-  static of<Planned>(holder: Mat, key: symbol, capacity?: number): PlanCache<Planned> {
+  static of<Planned extends object>(holder: Mat, key: symbol, capacity?: number): PlanCache<Planned> {
     const cache = holder.attachment<PlanCache<Planned>>(key) ?? new PlanCache(capacity);
     holder.attach(key, cache);
     return cache;
   }
 
-  /** Collective. The plan that serves this purpose on every rank, or else a new one. */
-  get(comm: Comm, purpose: Purpose, make: () => Planned): Planned {
+  /** Collective. The plan that serves this purpose on every rank, if there is one. */
+  find(comm: Comm, purpose: Purpose): Planned | undefined {
     const serving = Float64Array.from({ length: this.capacity }, (_, k) =>
       Number(this.#entries[k]?.stamp.serves(purpose) ?? false),
     );
-    const place = comm.allreduce(serving, 'min').indexOf(1);
-    if (place >= 0) return this.#entries[place].planned;
+    return this.#entries[comm.allreduce(serving, 'min').indexOf(1)]?.planned;
+  }
+
+  /** Collective. The same, or else a new one, which is kept. */
+  get(comm: Comm, purpose: Purpose, make: () => Planned): Planned {
+    const found = this.find(comm, purpose);
+    if (found) return found;
     this.#entries = this.#entries.slice(0, this.capacity - 1);
     const planned = make();
     this.#entries.unshift({ stamp: new Stamp(purpose), planned });
@@ -68,18 +73,20 @@ export class PlanCache<Planned> {
   }
 }
 
-/** Collective. Replaces the whole of C by the rows of a plan. */
-export function setRows(C: Mat, { pattern, columns, values }: Plan): void {
+/** Collective. Replaces the whole of C by the rows of a plan. A plan that is `spent` loses its pattern. */
+export function setRows(C: Mat, { pattern, columns, values }: Plan, after: 'kept' | 'spent'): void {
   const { kernels, layout, size } = columns;
-  const renamed = (): Int32Array | Float64Array =>
-    layout.size < 2 ** 31
-      ? kernels.gatherIndices(new Int32Array(columns.indices()), pattern.columns)
-      : kernels.gather(columns.indices(), pattern.columns);
-  const global = size === layout.size ? pattern.columns : renamed();
   const fresh = values();
+  function renamed(): Int32Array | Float64Array {
+    if (layout.size >= 2 ** 31) return kernels.gather(columns.indices(), pattern.columns);
+    const names = new Int32Array(columns.indices());
+    return kernels.rename(names, after === 'spent' ? pattern.columns : pattern.columns.slice());
+  }
+  const global = size === layout.size ? pattern.columns : renamed();
   C.setRows({ rowPointers: pattern.rowPointers, columns: global, values: fresh });
   discard(fresh);
   if (global !== pattern.columns) discard(global);
+  if (after === 'spent') discard(pattern.columns);
 }
 
 /** Collective. Replaces the values of C, and frees the array. */
@@ -100,7 +107,7 @@ export class Filler {
     const isIntact =
       this.#filled?.mat === C && this.#filled.patternVersion === C.patternVersion && C.isAssembled;
     if (!C.comm.any(!isIntact)) return setValues(C, plan.values());
-    setRows(C, plan);
+    setRows(C, plan, 'kept');
     // A type may store more than it is given, such as whole blocks.
     const isExact = C.entryCount === C.comm.sum(plan.pattern.columns.length);
     this.#filled = isExact ? { mat: C, patternVersion: C.patternVersion } : undefined;

@@ -1,6 +1,6 @@
 import type { Mat, Vec } from '@resolvent/core';
 import { discard, vectorKernels, type SparseAlgebra } from '@resolvent/native';
-import { aligned, evaluate, free, gathering, spread, stored } from './plan.js';
+import { aligned, evaluate, free, spread, stored, widened } from './plan.js';
 import { changeThroughCopy, PlanCache, setRows, setValues } from './reuse.js';
 
 const SUM_PLANS = Symbol('plans for sums');
@@ -8,18 +8,24 @@ const SUM_PLANS = Symbol('plans for sums');
 /** A time stepper adds a few matrices to one, in turn. */
 const SUM_PLANS_KEPT = 4;
 
-/** Widens the pattern of Y to hold that of X. Returns the place in Y of each entry of X, unless they are the same. */
-function planSum(kernels: SparseAlgebra, Y: Mat, X: Mat): Int32Array | undefined {
+/** The place in Y of each entry of X, unless the two have one pattern. */
+interface SumPlan {
+  readonly places: Int32Array | undefined;
+}
+
+/** Widens the pattern of Y to hold that of X. */
+function planSum(kernels: SparseAlgebra, Y: Mat, X: Mat): SumPlan {
   let [y, x] = aligned(stored(kernels, Y), stored(kernels, X));
   let places = kernels.locate(x.pattern, y.pattern);
   if (Y.comm.any(places.includes(-1))) {
-    setRows(Y, gathering(kernels.unite(y.pattern, x.pattern), y.rows, y.columns, y.values));
+    setRows(Y, widened(y, x), 'spent');
     discard(y.pattern.columns);
     [y, x] = aligned(stored(kernels, Y), x);
     places = kernels.locate(x.pattern, y.pattern);
   }
+  const areAlike = places.length === y.pattern.columns.length;
   [x, y].forEach(free);
-  return places.length === y.pattern.columns.length ? undefined : places;
+  return { places: areAlike ? undefined : places };
 }
 
 export function axpby(kernels: SparseAlgebra, Y: Mat, alpha: number, X: Mat, beta: number): void {
@@ -32,12 +38,11 @@ export function axpby(kernels: SparseAlgebra, Y: Mat, alpha: number, X: Mat, bet
   };
   if (Y.entryCount === 0) {
     const x = stored(kernels, X);
-    setRows(Y, { ...x, values: () => scaled(alpha, x.values()) });
-    return discard(x.pattern.columns);
+    return setRows(Y, { ...x, values: () => scaled(alpha, x.values()) }, 'spent');
   }
 
-  const plans = PlanCache.of<Int32Array | undefined>(Y, SUM_PLANS, SUM_PLANS_KEPT);
-  const places = plans.get(Y.comm, { operation: 'sum', operands: [Y, X] }, () => planSum(kernels, Y, X));
+  const plans = PlanCache.of<SumPlan>(Y, SUM_PLANS, SUM_PLANS_KEPT);
+  const { places } = plans.get(Y.comm, { operation: 'sum', operands: [Y, X] }, () => planSum(kernels, Y, X));
   const x = X.getStoredValues();
   if (!places && beta === 0) return setValues(Y, scaled(alpha, x));
   const y = Y.getStoredValues();

@@ -74,6 +74,26 @@ export function derived() {
     );
   });
 
+  itForAllTypes('forms A diag(w) B, and adds C whatever its pattern', (draw) => {
+    const [l, m, n] = layouts(draw);
+    const [[A, a], [B, b], [C, c], [w, ws]] = [draw.mat(l, m), draw.mat(m, n), draw.mat(l, n), draw.vec(m)];
+    const awb = product(
+      a,
+      dense(b.m, b.n, (i, j) => ws[i] * b.rows[i][j]),
+    );
+    const AWB = A.weightedMatMult(w, B);
+    expectMat(AWB, awb);
+    expectMat(
+      A.weightedMatMult(w, B, C),
+      dense(c.m, c.n, (i, j) => awb.rows[i][j] + c.rows[i][j]),
+    );
+    expectMat(
+      A.weightedMatMult(w, B, AWB),
+      dense(c.m, c.n, (i, j) => 2 * awb.rows[i][j]),
+    );
+    expectMat(B, b);
+  });
+
   itForAllTypes('refills a result of any type that was changed, or made for something else', (draw) => {
     if (draw.type.symmetric) return;
     const layout = draw.layout();

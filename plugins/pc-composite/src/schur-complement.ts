@@ -29,18 +29,21 @@ function checked(blocks: Partial<SchurBlocks> | undefined): SchurBlocks {
 
 /** The inverse of a diagonal, where a zero counts as 1, as it does for Jacobi. */
 export function invertDiagonal(diagonal: Vec): Vec {
-  diagonal.array.forEach((entry, k, entries) => (entries[k] = entry === 0 ? 1 : 1 / entry));
+  const { array } = diagonal.reciprocal();
+  for (let k = array.indexOf(0); k >= 0; k = array.indexOf(0, k)) array[k] = 1;
   return diagonal;
 }
 
-/** D^-1 A01, for a diagonal or block-diagonal D near A00. */
-function scaledCoupling({ A00, A01 }: SchurBlocks, approximation: Approximation): Mat {
-  if (approximation === 'blockdiag') {
-    using inverse = inverseOfBlocks(A00);
-    return inverse.matMult(A01, { keepPlan: false });
+/** A11 - A10 D^-1 A01, for a diagonal or block-diagonal D near A00. */
+function sparseComplement({ A00, A01, A10, A11 }: SchurBlocks, approximation: Approximation): Mat {
+  if (approximation !== 'blockdiag') {
+    using diagonal = approximation === 'lump' ? A00.getRowSums() : A00.getDiagonal();
+    return A10.weightedMatMult(invertDiagonal(diagonal).scale(-1), A01, A11);
   }
-  using diagonal = approximation === 'lump' ? A00.getRowSums() : A00.getDiagonal();
-  return A01.convert('aij').diagonalScale(invertDiagonal(diagonal));
+  using inverse = inverseOfBlocks(A00);
+  using scaled = inverse.matMult(A01, { keepPlan: false });
+  using signs = A00.createVec().fill(-1);
+  return A10.weightedMatMult(signs, scaled, A11);
 }
 
 export const schurComplement = defineMat({
@@ -69,15 +72,9 @@ export const schurComplement = defineMat({
     const solver = settings.solver ?? (ownSolver as Inverse);
     const [b, u] = [A00.createVec(), A00.createVec()];
 
-    function approximate(): Mat {
-      using scaled = scaledCoupling(blocks, settings.ainvType);
-      const product = A10.matMult(scaled, { keepPlan: false }).scale(-1);
-      return A11 ? product.axpy(1, A11) : product;
-    }
-
     return {
       sources: A11 ? [A00, A01, A10, A11] : [A00, A01, A10],
-      schur: { ...blocks, approximate },
+      schur: { ...blocks, approximate: () => sparseComplement(blocks, settings.ainvType) },
       mult(x, y) {
         A01.mult(x, b);
         solver.solve(b.scale(-1), u);

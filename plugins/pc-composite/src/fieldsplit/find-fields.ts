@@ -1,5 +1,5 @@
 import { Halo, indicesOf, ResolventError, type IndexList, type Layout, type PC } from '@resolvent/core';
-import { allocate, placeEntries } from '@resolvent/native';
+import { allocate, discard, placeEntries } from '@resolvent/native';
 import type { FieldSplitSettings } from './options.js';
 import { ownPlaces } from './restriction.js';
 
@@ -122,22 +122,25 @@ function definedFields(pc: PC, settings: FieldSplitSettings): FieldIndices[] {
 }
 
 /** Collective. This rank's unknowns that no rank has put in a field. */
-function leftOver(layout: Layout, fields: readonly FieldIndices[]): Float64Array {
+function leftOver(pc: PC, fields: readonly FieldIndices[]): Float64Array {
+  const layout = pc.matrix.rowLayout;
   const counts = allocate(Float64Array, layout.localSize);
   for (const { name, list } of fields) {
     const places = ownPlaces(layout, list, `Field ${name}`);
     const ones = allocate(Float64Array, (places ?? indicesOf(list)).length).fill(1);
-    if (places) placeEntries(places, ones, counts);
+    if (places) placeEntries(pc.context.execution, places, ones, counts);
     else new Halo(layout, indicesOf(list)).beginReverse(ones, counts).wait();
+    discard(ones);
   }
-  if (!counts.includes(0)) return new Float64Array(0);
-  return ownedWhere(layout, (k) => counts[k] === 0);
+  const rest = counts.includes(0) ? ownedWhere(layout, (k) => counts[k] === 0) : new Float64Array(0);
+  discard(counts);
+  return rest;
 }
 
 /** Collective. A single field implies a second, of all the rest. Otherwise every unknown must be in some field. */
 export function findFields(pc: PC, settings: FieldSplitSettings): FieldIndices[] {
   const fields = definedFields(pc, settings);
-  const rest = leftOver(pc.matrix.rowLayout, fields);
+  const rest = leftOver(pc, fields);
   if (fields.length === 1) fields.push({ name: fields[0].name === '1' ? '0' : '1', list: rest });
   else
     pc.comm.agree(() => {

@@ -20,8 +20,9 @@ export function ownPlaces(layout: Layout, list: IndexList, what?: string): Int32
 export function restrictionTo(part: Vec, layout: Layout, list: IndexList): Restriction {
   const places = ownPlaces(layout, list);
   if (!places) return new Scatter({ from: layout, fromIndices: list, to: part });
+  const { execution } = part.context;
   return {
-    forward: (whole, field) => pickEntries(places, whole.array, field.array),
-    reverse: (field, whole, mode) => placeEntries(places, field.array, whole.array, mode),
+    forward: (whole, field) => pickEntries(execution, places, whole.array, field.array),
+    reverse: (field, whole, mode) => placeEntries(execution, places, field.array, whole.array, mode),
   };
 }

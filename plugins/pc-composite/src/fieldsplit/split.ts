@@ -158,9 +158,9 @@ export class Split {
 
   #extracted(whole: Mat, i: number, j: number): { mat: Mat; refill: () => void } {
     const [rows, columns] = [this.fields[i], this.fields[j]];
-    const mat = this.own(
-      whole.subMatrix(rows.list, columns.list, { blockSize: i === j ? rows.blockSize : undefined }),
-    );
+    const blockSize = i === j ? rows.blockSize : undefined;
+    // Many a split is never refilled, so the first refill makes the plan.
+    const mat = this.own(whole.subMatrix(rows.list, columns.list, { blockSize, keepPlan: false }));
     return { mat, refill: () => whole.subMatrix(rows.list, columns.list, { into: mat }) };
   }
 }

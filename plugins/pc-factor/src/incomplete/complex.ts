@@ -29,7 +29,7 @@ export function complexIlu({ pc, settings, order }: IncompleteRequest): PCMethod
   let [entryCount, ratio] = [0, 1];
 
   function solve(b: Vec, x: Vec, transposed: boolean): void {
-    ofParts.around(['rows', 'columns'], b.array, x.array, (from, to) => {
+    ofParts.around(['rows', 'columns'], b, x, (from, to) => {
       if (to !== from) to.set(from);
       factors.solveInPlace(to, transposed);
     });

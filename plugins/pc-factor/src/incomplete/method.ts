@@ -95,7 +95,7 @@ export class IncompleteMethod implements PCMethod {
   /** `share` is the part of a whole solve's work that this one does. */
   #solve(solve: Solve, axes: readonly [Axis, Axis], b: Vec, x: Vec, share: number): void {
     const solves = this.#solves;
-    this.#factoring.numbering.around(axes, b.array, x.array, (from, to) => solves[solve](from, to));
+    this.#factoring.numbering.around(axes, b, x, (from, to) => solves[solve](from, to));
     this.request.pc.context.log.addFlops(share * solves.flops, share * solves.bytes);
   }
 }

@@ -1,4 +1,4 @@
-import type { Csr } from '@resolvent/core';
+import type { Csr, Vec } from '@resolvent/core';
 import { allocate, incompleteKernels, pickEntries, placeEntries } from '@resolvent/native';
 
 type Entries = Float64Array;
@@ -43,14 +43,14 @@ export class Numbering {
   /** Runs `solve` on renumbered vectors, where b is numbered as one axis and x as another. Its two arrays may be one. */
   around(
     [from, to]: readonly [Axis, Axis],
-    b: Entries,
-    x: Entries,
+    { array: b, context: { execution } }: Vec,
+    { array: x }: Vec,
     solve: (b: Entries, x: Entries) => void,
   ): void {
     if (this.isNatural) return solve(b, x);
     const [before, after, work] = [this[from], this[to], (this.#work ??= allocate(Float64Array, b.length))];
-    if (before) pickEntries(before, b, work);
+    if (before) pickEntries(execution, before, b, work);
     solve(before ? work : b, after ? work : x);
-    if (after) placeEntries(after, work, x);
+    if (after) placeEntries(execution, after, work, x);
   }
 }
