@@ -19,3 +19,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_libraries(portable_kernels PRIVATE resolvent_binding)
   target_link_options(portable_kernels PRIVATE -s -pthread LINKER:-z,now)
 endif()
+
+# The tests' own addons: faults that the sanitizers must see, and one use of all that the binding offers.
+if(RESOLVENT_SANITIZE)
+  resolvent_addon(faults SOURCES native/test/planted/faults.cc)
+  resolvent_addon(sample SOURCES native/test/outside/cpp/sample.cc)
+endif()

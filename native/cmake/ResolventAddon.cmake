@@ -20,7 +20,8 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # The Node-API layer is compiled once for all the addons of a project.
 set(cpp ${RESOLVENT_NATIVE}/cpp)
 add_library(resolvent_binding STATIC EXCLUDE_FROM_ALL
-  ${cpp}/binding/addon.cc ${cpp}/support/arrays.cc ${cpp}/support/csr.cc ${cpp}/support/execution.cc)
+  ${cpp}/binding/addon.cc ${cpp}/support/arrays.cc ${cpp}/support/csr.cc ${cpp}/support/execution.cc
+  ${cpp}/support/indices.cc)
 target_compile_features(resolvent_binding PUBLIC cxx_std_20)
 # The last lets a worker be terminated during a callback.
 target_compile_definitions(resolvent_binding PRIVATE
@@ -32,6 +33,19 @@ target_include_directories(resolvent_binding SYSTEM PRIVATE ${CMAKE_JS_INC} ${ad
 target_link_libraries(resolvent_binding PUBLIC ${CMAKE_JS_LIB})
 # Node unloads an addon when its worker ends, though our threads, or those of BLAS or MPI, may still run in it.
 target_link_options(resolvent_binding INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:-z,nodelete>)
+
+option(RESOLVENT_SANITIZE "Compile with AddressSanitizer and UBSan, as scripts/sanitized.js does" OFF)
+if(RESOLVENT_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+  # The library's assertions see an index past a span or a vector's size, where the memory itself goes on.
+  target_compile_definitions(resolvent_binding PUBLIC
+    RESOLVENT_SANITIZE _GLIBCXX_ASSERTIONS _GLIBCXX_SANITIZE_VECTOR)
+  # With the attribute, inlining all the checks takes minutes for one file.
+  target_compile_definitions(resolvent_binding PUBLIC flatten=)
+  target_compile_options(resolvent_binding PUBLIC ${sanitizers} -O1 -g1 -fno-omit-frame-pointer -w)
+  # Node exports copies of some templates, which have no checks.
+  target_link_options(resolvent_binding INTERFACE ${sanitizers} LINKER:-Bsymbolic)
+endif()
 
 # Makes the target resolvent_mpi, if MPI is found.
 function(_resolvent_find_mpi)

@@ -23,7 +23,7 @@ export interface AddonDeclaration {
 
 type ErrorClass = new (code: string, message: string, options?: ErrorOptions) => Error;
 
-class NativeError extends Error {
+export class NativeError extends Error {
   constructor(
     readonly code: string,
     message: string,
@@ -35,6 +35,9 @@ class NativeError extends Error {
 
 const require = createRequire(import.meta.url);
 const LIBRARY_NOT_FOUND = 3;
+
+/** Set by scripts/sanitized.js. Every array then has memory of its own, which is never reused, so that faults show. */
+export const SANITIZED_FOLDER = process.env.RESOLVENT_SANITIZED_ADDONS;
 
 /** The folder of the package that holds a module, which is given by URL or by path. */
 function packageOf(module: string): string {
@@ -82,7 +85,8 @@ function build(folder: string, name: string, Failure: ErrorClass, preface: strin
 
 /** What was compiled here comes before what came with the package. */
 export function openIfBuilt(folder: string, name: string): unknown {
-  const file = [builtFile(folder, name), prebuiltFile(folder, name)].find(existsSync);
+  const sanitized = SANITIZED_FOLDER ? [join(SANITIZED_FOLDER, `${name}.node`)] : [];
+  const file = [...sanitized, builtFile(folder, name), prebuiltFile(folder, name)].find(existsSync);
   return file && require(file);
 }
 
@@ -116,11 +120,7 @@ const loaded = new Map<string, unknown>();
  * @param from Any module of the addon's package: `import.meta.url`, or `__filename`.
  * @param errorClass For the errors of loading and of the addon's functions. A plugin passes `ResolventError`.
  */
-export function loadAddon<Functions>(
-  name: string,
-  from: string = import.meta.url,
-  errorClass?: ErrorClass,
-): Functions {
+export function loadAddon<Functions>(name: string, from: string, errorClass?: ErrorClass): Functions {
   const key = `${from} ${name}`;
   if (!loaded.has(key)) {
     const functions = open(packageOf(from), name, errorClass ?? NativeError) as {
@@ -133,7 +133,7 @@ export function loadAddon<Functions>(
 }
 
 /** Whether `loadAddon` has a file to load without compiling. */
-export function isAddonBuilt(name: string, from: string = import.meta.url): boolean {
+export function isAddonBuilt(name: string, from: string): boolean {
   const folder = packageOf(from);
   return existsSync(builtFile(folder, name)) || existsSync(prebuiltFile(folder, name));
 }
@@ -146,6 +146,9 @@ export function buildAddons(folder: string): void {
   process.stderr.write(stderr);
 }
 
+/** An addon of this package. */
+export const loadOwnAddon = <Functions>(name: string): Functions => loadAddon(name, import.meta.url);
+
 let kernels: unknown;
 
 /**
@@ -153,5 +156,5 @@ let kernels: unknown;
  * API, since some of them trust index arrays that their face keeps private.
  */
 export function addon<Functions>(): Functions {
-  return (kernels ??= withLightCalls(loadAddon('kernels'))) as Functions;
+  return (kernels ??= withLightCalls(loadOwnAddon('kernels'))) as Functions;
 }

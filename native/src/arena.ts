@@ -1,9 +1,10 @@
+import { SANITIZED_FOLDER } from './addon.js';
 import { allocate, discard } from './memory.js';
 
 /** In entries: 32 MB, which the C library maps afresh, so that only the part in use takes memory. */
 const SLAB = 2 ** 22;
 /** Shorter arrays gain little from a slab, and longer ones have huge pages of their own. */
-const [SHORTEST, LONGEST] = [2 ** 14, SLAB / 4];
+const [SHORTEST, LONGEST] = [2 ** 14, SANITIZED_FOLDER ? 0 : SLAB / 4];
 /** The collector would leave as much lying about. */
 const MOST_IDLE = 2 * SLAB;
 const MOST_IDLE_ARRAYS = 256;

@@ -11,6 +11,13 @@ export interface Csr extends CsrPattern {
   readonly values: Float64Array;
 }
 
+export type PatternArguments = [
+  rowCount: number,
+  columnCount: number,
+  rowPointers: Int32Array,
+  columns: Int32Array,
+];
+
 export type CsrArguments = [
   rowCount: number,
   columnCount: number,
@@ -18,6 +25,15 @@ export type CsrArguments = [
   columns: Int32Array,
   values: Float64Array,
 ];
+
+export function patternArguments({
+  rowCount,
+  columnCount,
+  rowPointers,
+  columns,
+}: CsrPattern): PatternArguments {
+  return [rowCount, columnCount, rowPointers, columns];
+}
 
 /** The arguments that a kernel's `Csr` parameter takes, and validates. */
 export function csrArguments({ rowCount, columnCount, rowPointers, columns, values }: Csr): CsrArguments {

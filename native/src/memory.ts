@@ -1,9 +1,9 @@
-import { addon } from './addon.js';
+import { addon, SANITIZED_FOLDER } from './addon.js';
 
 const PLACEMENT_SLACK_BYTES = 4096;
 const PLACED_FROM_BYTES = 16 * PLACEMENT_SLACK_BYTES;
 /** The C library hands a smaller array's pages to the next one, which costs less than giving them back. */
-const DISCARDED_FROM_BYTES = 2 ** 24;
+const DISCARDED_FROM_BYTES = SANITIZED_FOLDER ? 1 : 2 ** 24;
 
 interface ArrayClass<Array> {
   readonly BYTES_PER_ELEMENT: number;
@@ -24,6 +24,7 @@ function bufferOf(bytes: number): ArrayBuffer {
 export function allocate<Array>(Class: ArrayClass<Array>, length: number): Array {
   const bytes = length * Class.BYTES_PER_ELEMENT;
   if (bytes < PLACED_FROM_BYTES) return new Class(length);
+  if (SANITIZED_FOLDER) return new Class(bufferOf(bytes), 0, length);
   const buffer = bufferOf(bytes + PLACEMENT_SLACK_BYTES);
   const offset = addon<{ prepareMemory(memory: Uint8Array): number }>().prepareMemory(new Uint8Array(buffer));
   return new Class(buffer, offset, length);

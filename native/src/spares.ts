@@ -1,9 +1,10 @@
 // The memory of small factors, kept for the next. A program that makes a solver for each solve would otherwise
 // leave so much to the collector that its full collections took a third of the time.
+import { SANITIZED_FOLDER } from './addon.js';
 import { allocate, discard } from './memory.js';
 
 /** In bytes, for all together. */
-const MOST_KEPT = 2 ** 23;
+const MOST_KEPT = SANITIZED_FOLDER ? 0 : 2 ** 23;
 const MOST_SPARES = 8;
 
 const spares: Float64Array[] = [];

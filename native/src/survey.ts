@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import {
   builtFile,
   declaredAddons,
-  loadAddon,
+  loadOwnAddon,
   openIfBuilt,
   runBuilder,
   type AddonDeclaration,
@@ -63,5 +63,5 @@ export function surveyAddons(folders: readonly string[]): AddonStatus[] {
 
 /** How the MPI that the addon was built with describes itself. MPI is not started. */
 export function mpiLibraryVersion(): string {
-  return loadAddon<{ libraryVersion(): string }>('mpi').libraryVersion();
+  return loadOwnAddon<{ libraryVersion(): string }>('mpi').libraryVersion();
 }

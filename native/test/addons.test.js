@@ -75,6 +75,10 @@ describe("Another package's addon", function () {
     expect(thrownBy(() => sample.fail('why'))).to.include({ code: 'MY_CODE', message: 'why' });
   });
 
+  it('exports only its own functions', () => {
+    expect(Object.keys(sample)).to.have.length(10);
+  });
+
   it('checks handles, and frees their objects on dispose', () => {
     const [before, state] = [sample.countLiving(), sample.createState(2)];
     const codeWith = (handle) => thrownBy(() => sample.visit(handle, 0, () => {})).code;

@@ -22,10 +22,10 @@ describe('An arena', () => {
     );
   });
 
-  it('reuses what it is given back', () => {
+  it('reuses what it is given back, unless the sanitizer is to see a later use', () => {
     const arena = new Arena();
     const array = arena.take(2 ** 15);
     arena.give(array);
-    expect(arena.take(2 ** 15)).to.equal(array);
+    expect(arena.take(2 ** 15) === array).to.equal(!process.env.RESOLVENT_SANITIZED_ADDONS);
   });
 });

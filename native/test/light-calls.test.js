@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { tunedVectorKernels } from '@resolvent/native';
 import { expect } from 'chai';
 
@@ -32,9 +34,28 @@ describe('calls that remember where arrays lie', () => {
     }
   });
 
+  it('find a buffer where it was, after it has shrunk and grown again', () => {
+    const buffer = new ArrayBuffer(80_000, { maxByteLength: 800_000 });
+    const x = new Float64Array(buffer);
+    kernels.fill(x, 1);
+    for (const bytes of [0, 800_000, 80_000]) buffer.resize(bytes);
+    kernels.fill(x, 2);
+    expect(x.every((entry) => entry === 2)).to.equal(true);
+  });
+
+  it('find tiny and shared arrays where they were, after a collection', () => {
+    const arrays = [ones(1), ones(8), new Float64Array(new SharedArrayBuffer(16))];
+    for (const x of arrays) kernels.fill(x, 1);
+    setFlagsFromString('--expose-gc');
+    runInNewContext('gc')();
+    for (const x of arrays) kernels.fill(x, 2);
+    expect(arrays.flatMap((x) => [...x])).to.eql(Array(11).fill(2));
+  });
+
   it('name an argument of the wrong type, each time', () => {
     const x = ones(4);
     const others = [new Int32Array(4), new BigInt64Array(4), [1, 1, 1, 1], new Proxy(x, {}), 4, true, null];
+    if (globalThis.Float16Array) others.push(new globalThis.Float16Array(4));
     for (const other of [...others, ...others])
       expect(() => kernels.dot(x, other)).to.throw('dot: argument 3 must be of type Float64Array');
     expect(() => kernels.fill(x, x)).to.throw('argument 3 must be of type number');

@@ -13,7 +13,7 @@ const CROWDED = `
   const [squares, sizes] = [one.dot(x, x), []];
   while (sizes.at(-2) !== 1) {
     if (four.dot(x, x) !== squares) throw new Error('The sum has changed.');
-    const size = loadAddon('kernels').threadsAtWork();
+    const size = loadAddon('kernels', import.meta.resolve('@resolvent/native')).threadsAtWork();
     if (size !== sizes.at(-1)) sizes.push(size);
   }
   console.log(JSON.stringify(sizes));`;

@@ -57,16 +57,11 @@ class NodeCall final : public Call {
     return value.As<Napi::String>();
   }
 
-  RawArray takeArray(ElementType type) override {
+  RawArray takeArray(ElementType type, Access access) override {
     const View view(env_, info_[next_++]);
     if (!view.is(type)) refuse(classOf(type).name);
+    overlaps_.check(view.array, type, access);
     return view.array;
-  }
-
-  bool skipUndefined() override {
-    if (!hasArgument() || !info_[next_].IsUndefined()) return false;
-    next_++;
-    return true;
   }
 
   void returnNumber(double value) override { result_ = Napi::Number::New(env_, value); }
@@ -102,7 +97,10 @@ class NodeCall final : public Call {
       Held* held = static_cast<Held*>(data);
       if (held->isCollectable || !held->object) delete held;
     };
-    napi_wrap(env_, result_, new Held(std::move(held)), collect, nullptr, nullptr);
+    auto wrapped = std::make_unique<Held>(std::move(held));
+    if (napi_wrap(env_, result_, wrapped.get(), collect, nullptr, nullptr) != napi_ok)
+      throw Napi::Error::New(env_);
+    std::ignore = wrapped.release();
   }
 
   Napi::Env env() const { return env_; }
@@ -133,6 +131,8 @@ class NodeCall final : public Call {
   size_t next_ = 0;
   std::vector<Held*> borrowed_;
   std::optional<CallbackSite> site_;
+  std::vector<Overlaps::Use> uses_ = std::vector<Overlaps::Use>(info_.Length());
+  Overlaps overlaps_{uses_.data()};
 };
 
 struct Export {
@@ -241,8 +241,11 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.DefineProperty(
       Napi::PropertyDescriptor::Value("$setErrorClass", Napi::Function::New<setErrorClass>(env)));
   exports.DefineProperty(Napi::PropertyDescriptor::Value("$openGate", Napi::Function::New<openGate>(env)));
-  for (Export& entry : exportedFunctions())
+  for (Export& entry : exportedFunctions()) {
+    if (exports.HasOwnProperty(entry.name))
+      throw Napi::Error::New(env, std::string("Two functions of the addon are named ") + entry.name + ".");
     exports.Set(entry.name, Napi::Function::New<dispatch>(env, entry.name, &entry));
+  }
   return exports;
 }
 

@@ -33,6 +33,8 @@ struct Failure : std::runtime_error {
   const char* code;
 };
 
+enum class Access { kRead, kWrite };
+
 struct RawArray {
   void* data;
   size_t length;
@@ -45,9 +47,7 @@ class Call {
   virtual double takeNumber() = 0;
   virtual bool takeBoolean() = 0;
   virtual std::string takeString() = 0;
-  virtual RawArray takeArray(ElementType type) = 0;
-  // Takes the next argument only if it is `undefined`, and says whether it did.
-  virtual bool skipUndefined() = 0;
+  virtual RawArray takeArray(ElementType type, Access access) = 0;
 
   virtual void returnNumber(double value) = 0;
   virtual void returnBoolean(bool value) = 0;

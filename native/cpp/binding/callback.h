@@ -61,7 +61,7 @@ class Callback {
 
   // For use inside a C library, through which nothing may be thrown. The result is the function's number, 1
   // for `true`, and otherwise 0. It is empty once a callback has thrown: however the kernel then ends, its
-  // caller gets that exception.
+  // caller gets that exception. The kernel must then leave its array arguments alone, which may be gone.
   template <class... Arguments>
   std::optional<double> attempt(Arguments... arguments) const noexcept {
     return call({Value(arguments)...});

@@ -6,6 +6,7 @@
 //   In<T>, Out<T>           a typed array of T
 //   Execution               the number made by `encodeExecution`
 //   Csr                     the five values of `csrArguments`, validated
+//   CsrPattern              the first four of them
 //   Rest<T>                 all remaining arguments
 //   Result                  no argument: the object that the call returns
 //
@@ -85,7 +86,8 @@ struct Argument<int32_t> {
 template <class T>
 struct Argument<std::span<T>> {
   static std::span<T> take(Call& call) {
-    const RawArray array = call.takeArray(elementTypeOf<std::remove_const_t<T>>());
+    const RawArray array = call.takeArray(elementTypeOf<std::remove_const_t<T>>(),
+                                          std::is_const_v<T> ? Access::kRead : Access::kWrite);
     return {static_cast<T*>(array.data), array.length};
   }
 };
@@ -111,6 +113,19 @@ struct Argument<Csr> {
                   Argument<In<double>>::take(call)};
     csr.validate();
     return csr;
+  }
+};
+
+template <>
+struct Argument<CsrPattern> {
+  static CsrPattern take(Call& call) {
+    const Csr csr{Argument<int32_t>::take(call),
+                  Argument<int32_t>::take(call),
+                  Argument<In<int32_t>>::take(call),
+                  Argument<In<int32_t>>::take(call),
+                  {}};
+    csr.validatePattern();
+    return {csr};
   }
 };
 

@@ -14,7 +14,6 @@ using algebra::RowReader;
 using algebra::Slots;
 using algebra::Spool;
 using algebra::spoolRows;
-using algebra::within;
 
 // What a strong entry (i, j) says of its two nodes.
 enum Strength {

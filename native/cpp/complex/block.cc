@@ -16,7 +16,7 @@ Block<double> partsOf(Block<Complex> z) {
 
 // With each column a of A followed by i a, the real product of the parts is the complex product, at the same
 // cost in flops.
-void subtractProduct(Execution execution, Block<Complex> c, Block<Complex> a, Block<Complex> b, Shape) {
+void subtractProduct(Execution execution, Block<Complex> c, Block<Complex> a, Block<Complex> b, Entries) {
   constexpr int32_t kDepth = 128;
   std::vector<Complex> room(size_t(a.rows) * 2 * std::min(kDepth, a.columns));
   for (int32_t first = 0; first < a.columns; first += kDepth) {

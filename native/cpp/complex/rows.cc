@@ -54,8 +54,8 @@ auto vectorOf(std::span<Double> numbers, int32_t size) {
   return scalarsOf<Complex>(numbers);
 }
 
-// Taking a Csr validates it.
-void checkPattern(Csr) {}
+// Taking it validates it.
+void checkPattern(CsrPattern) {}
 RESOLVENT_KERNEL(checkPattern);
 
 void complexMult(Execution execution, ComplexRows a, bool add, In<double> from, Out<double> to) {

@@ -77,10 +77,10 @@ void subtractPanel(Execution execution, Matrix c, Matrix a, Matrix b, int32_t fu
 
 }  // namespace
 
-void subtractProduct(Execution execution, Matrix c, Matrix a, Matrix b, Shape shape) {
+void subtractProduct(Execution execution, Matrix c, Matrix a, Matrix b, Entries wanted) {
   const double products = double(c.rows) * c.columns * a.columns;
   if (products == 0) return;
-  const bool lower = shape == Shape::kLower;
+  const bool lower = wanted == Entries::kLower;
   // A copy of A pays once it is read often, and is too large to stay in the first-level cache.
   const bool packs = c.columns >= 8 * kTileColumns && double(c.rows) * a.columns > 2048;
   const int32_t panels = (c.rows + kPanelRows - 1) / kPanelRows;

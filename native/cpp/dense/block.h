@@ -25,11 +25,11 @@ struct Block {
 };
 
 // With kLower, only the entries on and below the diagonal are wanted. Some of the others change too.
-enum class Shape { kFull, kLower };
+enum class Entries { kAll, kLower };
 
 // C -= A B
 void subtractProduct(Execution execution, Block<double> c, Block<double> a, Block<double> b,
-                     Shape shape = Shape::kFull);
+                     Entries wanted = Entries::kAll);
 
 // x *= factor
 void scaleEntries(Execution execution, double* x, int32_t count, double factor);
@@ -39,7 +39,7 @@ double largestMagnitude(const double* x, int32_t count);
 
 // The same three for complex entries. The product is always the full one.
 void subtractProduct(Execution execution, Block<std::complex<double>> c, Block<std::complex<double>> a,
-                     Block<std::complex<double>> b, Shape shape = Shape::kFull);
+                     Block<std::complex<double>> b, Entries wanted = Entries::kAll);
 void scaleEntries(Execution execution, std::complex<double>* x, int32_t count, std::complex<double> factor);
 double largestMagnitude(const std::complex<double>* x, int32_t count);
 

@@ -137,7 +137,7 @@ class Elimination {
   // Brings columns [last, right) up to date with pivots [first, last).
   void applySymmetricPivots(int32_t first, int32_t last, int32_t right) {
     subtractProduct(execution_, a_.part(last, size_, last, right), a_.part(last, size_, first, last),
-                    a_.part(first, last, last, right), Shape::kLower);
+                    a_.part(first, last, last, right), Entries::kLower);
   }
 
   void divideByPivot(int32_t j) {

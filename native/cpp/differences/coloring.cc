@@ -4,28 +4,6 @@
 namespace resolvent {
 namespace {
 
-// Numbers global columns locally: those from `start` to `end` first, then the others, which it lists, in
-// order.
-void numberColumnsLocally(In<double> global, double start, double end, Out<int32_t> local, Result result) {
-  commonLength(global, local);
-  require(start <= end && end - start + global.size() < 2.0 * INT32_MAX, "the range of columns is invalid");
-  const auto isOwn = [=](double column) { return column >= start && column < end; };
-  std::vector<double> ghosts;
-  for (double column : global) {
-    require(column >= 0, "a column is out of range");
-    if (!isOwn(column)) ghosts.push_back(column);
-  }
-  std::ranges::sort(ghosts);
-  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
-  std::ranges::transform(global, local.begin(), [&](double column) {
-    return static_cast<int32_t>(
-        isOwn(column) ? column - start
-                      : end - start + (std::ranges::lower_bound(ghosts, column) - ghosts.begin()));
-  });
-  result.array("ghosts", ghosts);
-}
-RESOLVENT_KERNEL(numberColumnsLocally);
-
 // Takes out a vertex of the least key, again and again, and lowers the keys of its neighbours by one.
 // Each bucket is a stack, in which an entry whose key has changed since is skipped.
 void takeLeast(const LocalPattern& graph, std::vector<int32_t> keys, int32_t largestKey, Out<int32_t> order) {
@@ -50,7 +28,7 @@ void takeLeast(const LocalPattern& graph, std::vector<int32_t> keys, int32_t lar
 }
 
 std::vector<int32_t> degreesOf(const LocalPattern& graph, In<int32_t> order) {
-  graph.validate(INT32_MAX);
+  graph.requireColumnsBelow(INT32_MAX);
   require(order.size() == size_t(graph.rowCount()), "the order must have one entry for each row");
   std::vector<int32_t> degrees(order.size());
   for (size_t i = 0; i < degrees.size(); i++) degrees[i] = graph.rowPointers[i + 1] - graph.rowPointers[i];
@@ -78,7 +56,7 @@ RESOLVENT_KERNEL(orderByIncidence);
 // Gives each vertex in `order` that has no colour the first that no neighbour has. With `weights`, a vertex
 // waits for every heavier neighbour. Returns how many are left without.
 int32_t colorFirstFit(LocalPattern graph, In<int32_t> order, In<double> weights, Out<int32_t> colors) {
-  graph.validate(colors.size());
+  graph.requireColumnsBelow(colors.size());
   require(size_t(graph.rowCount()) <= colors.size(), "there must be a colour for each row");
   require(weights.empty() || weights.size() == colors.size(), "there must be a weight for each colour");
   std::vector<int32_t> barredFor;
@@ -107,7 +85,7 @@ RESOLVENT_KERNEL(colorFirstFit);
 
 // Takes the colour from each vertex that shares it with a ghost before `firstYielding`. Returns how many.
 int32_t uncolorConflicts(LocalPattern graph, int32_t firstYielding, Out<int32_t> colors) {
-  graph.validate(colors.size());
+  graph.requireColumnsBelow(colors.size());
   const int32_t count = graph.rowCount();
   require(size_t(count) <= colors.size(), "there must be a colour for each row");
   int32_t conflicts = 0;
@@ -123,21 +101,8 @@ int32_t uncolorConflicts(LocalPattern graph, int32_t firstYielding, Out<int32_t>
 }
 RESOLVENT_KERNEL(uncolorConflicts);
 
-// Renumbers columns that have `before` ghosts in front of the `ownCount` own ones, so that the own come
-// first.
-void putOwnColumnsFirst(Out<int32_t> columns, int32_t before, int32_t ownCount) {
-  require(before >= 0 && ownCount >= 0 && before <= INT32_MAX - ownCount, "the counts are not valid");
-#pragma omp simd
-  for (size_t k = 0; k < columns.size(); k++) {
-    const int32_t column = columns[k];
-    columns[k] = column < before ? column + ownCount : column < before + ownCount ? column - before : column;
-  }
-}
-RESOLVENT_KERNEL(putOwnColumnsFirst);
-
 // Whether every column has one of `count` colours, and no row has a colour twice.
 bool colorsSeparateRows(LocalPattern pattern, In<int32_t> colors, int32_t count) {
-  pattern.validateRows();
   std::vector<int32_t> seenIn(std::max(count, 0), -1);
   for (int32_t row = 0; row < pattern.rowCount(); row++) {
     for (int32_t column : pattern.row(row)) {

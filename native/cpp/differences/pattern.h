@@ -13,23 +13,15 @@ struct LocalPattern {
     return columns.subspan(rowPointers[i], rowPointers[i + 1] - rowPointers[i]);
   }
 
-  void validateRows() const {
-    require(!rowPointers.empty() && rowPointers[0] == 0 && std::ranges::is_sorted(rowPointers) &&
-                size_t(rowPointers.back()) == columns.size(),
-            "the row pointers must rise from 0 to the number of entries");
-  }
-
-  void validate(size_t columnCount) const {
-    validateRows();
-    require(std::ranges::all_of(columns, [=](int32_t column) { return size_t(column) < columnCount; }),
-            "a column is out of range");
-  }
+  void requireColumnsBelow(size_t end) const { require(areBelow(columns, end), "a column is out of range"); }
 };
 
 template <>
 struct Argument<LocalPattern> {
   static LocalPattern take(Call& call) {
-    return {Argument<In<int32_t>>::take(call), Argument<In<int32_t>>::take(call)};
+    const LocalPattern pattern{Argument<In<int32_t>>::take(call), Argument<In<int32_t>>::take(call)};
+    requireRowPointers(pattern.rowPointers, pattern.columns.size());
+    return pattern;
   }
 };
 

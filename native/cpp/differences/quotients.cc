@@ -43,7 +43,6 @@ RESOLVENT_KERNEL(mergeByColor);
 // values, one colour after another. A pass for each colour would touch a cache line for each entry.
 void gatherQuotients(Execution execution, LocalPattern pattern, In<int32_t> colors, In<double> inverseSteps,
                      int32_t firstColor, In<double> moved, In<double> base, Out<double> values) {
-  pattern.validateRows();
   const size_t rows = pattern.rowCount(), columnCount = commonLength(colors, inverseSteps);
   commonLength(pattern.columns, values);
   require(base.size() == rows, "there must be a value for each row");

@@ -74,7 +74,7 @@ RESOLVENT_KERNEL(measureAsymmetry);
 
 // The share of the entries off the diagonal whose mirror image is stored too.
 double patternSymmetry(const Csr& matrix) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
   double entries = 0, mirrored = 0;
   for (int32_t row = 0; row < matrix.rowCount; row++) {
     for (int32_t k = matrix.begin(row); k < matrix.end(row); k++) {
@@ -107,7 +107,7 @@ RESOLVENT_KERNEL(postponeZeroDiagonal);
 // The matrix with its whole diagonal stored, and raised by absolute + ofRow * (the row's largest magnitude) +
 // ofDiagonal * |itself|. That magnitude stands in for a zero on the diagonal, and 1 for a zero row.
 void raiseDiagonal(Result result, const Csr& matrix, double absolute, double ofRow, double ofDiagonal) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
   require(matrix.entryCount() <= INT32_MAX - matrix.rowCount, "one rank cannot hold 2^31 entries");
   std::vector<int32_t> rowPointers{0}, columns;
   std::vector<double> values;
@@ -174,7 +174,7 @@ void backwardErrorsOf(const Csr& matrix, In<Scalar> values, bool transposed, In<
 }
 
 // Vectors of twice the size of the matrix are complex, and then so are its `values`.
-void backwardErrors(const Csr& pattern, In<double> values, bool transposed, In<double> b, In<double> x,
+void backwardErrors(const CsrPattern& pattern, In<double> values, bool transposed, In<double> b, In<double> x,
                     Out<double> r, Out<double> report) {
   if (std::ssize(b) == pattern.rowCount)
     return backwardErrorsOf(pattern, values, transposed, b, x, r, report);

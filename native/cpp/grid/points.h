@@ -46,6 +46,8 @@ struct Box {
 
   size_t pointCount() const { return axes[0].length() * axes[1].length() * axes[2].length(); }
 
+  double gridPointCount() const { return 1.0 * axes[0].extent() * axes[1].extent() * axes[2].extent(); }
+
   // The global number of a point, or -1. Before its owner come whole layers of ranks, whole rows in its
   // layer, and the ranks in its row.
   int64_t number(const Site& x, const Site& y, const Site& z) const {
@@ -65,7 +67,7 @@ struct Argument<grid::Box> {
   static grid::Box take(Call& call) {
     const auto whole = [&] { return Argument<int32_t>::take(call); };
     grid::Box box;
-    double gridPoints = 1, boxPoints = 1;
+    double boxPoints = 1;
     for (grid::Axis& axis : box.axes) {
       axis = {whole(), static_cast<grid::Boundary>(whole()), Argument<In<int32_t>>::take(call), whole(),
               whole()};
@@ -73,9 +75,9 @@ struct Argument<grid::Box> {
                   axis.cuts.back() <= int64_t{INT32_MAX} + std::min(axis.cuts[0], 0) &&
                   axis.start <= axis.end,
               "an axis is not valid");
-      gridPoints *= axis.extent(), boxPoints *= axis.length();
+      boxPoints *= axis.length();
     }
-    require(gridPoints <= 0x1p53 && boxPoints <= INT32_MAX, "there are too many points");
+    require(box.gridPointCount() <= 0x1p53 && boxPoints <= INT32_MAX, "there are too many points");
     return box;
   }
 };

@@ -1,5 +1,6 @@
 // The numbers of a box of points, and the rows of a matrix that couples each with its neighbours.
 #include <cstring>
+#include <limits>
 
 #include "grid/points.h"
 
@@ -99,6 +100,8 @@ void stencilPattern(Out<int32_t> rowPointers, Out<Index> columns, Box box, In<in
   require(rowPointers.size() == box.pointCount() * dof + 1 &&
               columns.size() == box.pointCount() * stencil.size() * dof * dof,
           "the arrays do not fit the stencil");
+  require(box.gridPointCount() * dof <= std::min<double>(std::numeric_limits<Index>::max(), 0x1p53),
+          "the grid has too many unknowns for these columns");
   int32_t* pointer = rowPointers.data();
   *pointer = 0;
   stencil.forRuns([&](const Run& run) {

@@ -79,8 +79,8 @@ void multiplyBlock(Size givenSize, const double* block, const double* x, double*
 template <ptrdiff_t kSize>
 using Constant = std::integral_constant<ptrdiff_t, kSize>;
 
-void multiplyBlocks(Execution execution, In<int32_t> starts, In<int32_t> offsets, In<double> values,
-                    In<double> x, Out<double> y, bool transposed) {
+void multiplyInverses(Execution execution, In<int32_t> starts, In<int32_t> offsets, In<double> values,
+                      In<double> x, Out<double> y, bool transposed) {
   require(commonLength(x, y) == static_cast<size_t>(starts.back()), "a vector must have one entry per row");
   const int threads = threadsFor(execution, values.size_bytes() + 2 * x.size_bytes());
   parallelRanges(threads, starts.size() - 1, 1, [&](size_t begin, size_t end) {
@@ -100,7 +100,7 @@ void multiplyBlocks(Execution execution, In<int32_t> starts, In<int32_t> offsets
     }
   });
 }
-RESOLVENT_KERNEL(multiplyBlocks);
+RESOLVENT_KERNEL(multiplyInverses);
 
 }  // namespace
 }  // namespace resolvent

@@ -164,6 +164,7 @@ bool factorIntoSlices(Execution execution, Out<uint8_t> index, In<double> values
                       Out<double> sizes, bool isSymmetric, Out<double> inversePivots, PivotRule rule,
                       Out<double> failure) {
   const packed::Shape shape = packed::Storage(index.data()).shape;
+  const Blocks blocks(shape, ends);
   require(std::ssize(inversePivots) == shape.rowCount, "there must be one pivot per row");
   algebra::RowView matrix{index, values, {}, 1, shape.rowCount, shape.columnCount, 0};
   matrix.rest.rowCount = shape.rowCount;
@@ -171,7 +172,7 @@ bool factorIntoSlices(Execution execution, Out<uint8_t> index, In<double> values
   const int threads = packed::threadsForProduct(execution, shape);
   Slicing slicing(lowerIndex, upperIndex, store, isFresh);
   Scratch<double> work(shape.rowCount);
-  std::vector<FailedPivot> failures(ends.size());
+  std::vector<FailedPivot> failures(blocks.ends.size());
   forBlocks(threads, false, slicing.windows(), [&](size_t first, size_t last) {
     if (first == last) return;
     const In<Window> windows = slicing.windows().subspan(first, last - first);

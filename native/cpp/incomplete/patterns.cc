@@ -9,7 +9,8 @@ namespace {
 // The pattern of ILU(levels). Stored entries have level 0, and fill made from levels p and q has level
 // p + q + 1. `growth` is the expected ratio of its entries to those of the matrix.
 void levelPattern(Csr matrix, int32_t levels, bool addDiagonal, double growth, Result result) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
+  require(levels >= 0, "the level of fill is negative");
   const int32_t size = matrix.rowCount;
   std::vector<int32_t> rowPointers{0}, columns, levelOf, upperBegin(size);
   const size_t expected = std::clamp(growth > 1 ? growth : 1, 1.0, 32.0) * matrix.entryCount();
@@ -53,10 +54,10 @@ void levelPattern(Csr matrix, int32_t levels, bool addDiagonal, double growth, R
 }
 RESOLVENT_KERNEL(levelPattern);
 
-// Sets the values of `spread` to those of the matrix, where both have an entry.
-void spreadOnPattern(Csr matrix, Csr spread) {
+// The values for another pattern: those of the matrix where it has an entry, and else zeros.
+void spreadOnPattern(Csr matrix, CsrPattern spread, Result result) {
   require(matrix.rowCount == spread.rowCount, "the matrix and the pattern must be of one size");
-  auto* values = const_cast<double*>(spread.values.data());
+  const Out<double> values = result.array<double>("values", spread.entryCount());
   for (int32_t row = 0; row < matrix.rowCount; row++) {
     for (int32_t k = matrix.begin(row), m = spread.begin(row); k < matrix.end(row); k++) {
       while (m < spread.end(row) && spread.columns[m] < matrix.columns[k]) m++;
@@ -67,16 +68,15 @@ void spreadOnPattern(Csr matrix, Csr spread) {
 RESOLVENT_KERNEL(spreadOnPattern);
 
 // Moves to the front the entries within the diagonal blocks that `ends` bound, and makes the pointers theirs.
-void keepDiagonalBlocks(Csr matrix, In<int32_t> ends) {
-  require(std::ranges::is_sorted(ends) && !ends.empty() && ends.back() == matrix.rowCount,
+void keepDiagonalBlocks(int32_t rowCount, int32_t columnCount, Out<int32_t> pointers, Out<int32_t> columns,
+                        Out<double> values, In<int32_t> ends) {
+  Csr{rowCount, columnCount, pointers, columns, values}.validate();
+  require(std::ranges::is_sorted(ends) && !ends.empty() && ends.back() == rowCount,
           "the blocks must end in order, the last with the matrix");
-  auto *pointers = const_cast<int32_t*>(matrix.rowPointers.data()),
-       *columns = const_cast<int32_t*>(matrix.columns.data());
-  auto* values = const_cast<double*>(matrix.values.data());
   int32_t row = 0, k = 0, kept = 0;
   for (const int32_t last : ends) {
     for (const int32_t first = row; row < last; pointers[++row] = kept) {
-      for (const int32_t end = std::min<size_t>(pointers[row + 1], matrix.values.size()); k < end; k++) {
+      for (const int32_t end = pointers[row + 1]; k < end; k++) {
         columns[kept] = columns[k], values[kept] = values[k];
         kept += columns[k] >= first && columns[k] < last;
       }
@@ -87,7 +87,7 @@ RESOLVENT_KERNEL(keepDiagonalBlocks);
 
 // The symmetric matrix that has the same upper triangle, with its whole diagonal stored.
 void mirrorUpper(Csr matrix, Result result) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
   const auto forEntries = [&](const auto& visit) {
     for (int32_t row = 0; row < matrix.rowCount; row++) {
       int32_t k = matrix.begin(row);

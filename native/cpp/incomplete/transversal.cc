@@ -79,7 +79,7 @@ class Matching {
 // Gives the column to put on the diagonal of each row, so that as few as can be have an entry there that is
 // at most `tolerance` times their largest. Large entries are tried first.
 void largeDiagonalOrder(Csr matrix, double tolerance, Result result) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
   Matching matching(matrix);
   matching.matchDiagonal(tolerance);
   for (const double fraction : {0.5, 1e-2, 0.0}) matching.augment(std::max(fraction, tolerance));

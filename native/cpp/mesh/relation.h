@@ -22,11 +22,8 @@ struct Argument<Relation> {
     const Relation relation{Argument<In<int32_t>>::take(call), Argument<In<int32_t>>::take(call),
                             Argument<int32_t>::take(call)};
     const auto& [offsets, targets, targetCount] = relation;
-    require(!offsets.empty() && offsets.size() <= INT32_MAX && offsets.front() == 0 &&
-                std::is_sorted(offsets.begin(), offsets.end()) && size_t(offsets.back()) == targets.size(),
-            "the offsets must rise from 0 to the number of targets");
-    require(targetCount >= 0, "the number of targets is negative");
-    for (const uint32_t target : targets) require(target < uint32_t(targetCount), "a target is out of range");
+    requireRowPointers(offsets, targets.size());
+    require(targetCount >= 0 && areBelow(targets, targetCount), "a target is out of range");
     return relation;
   }
 };

@@ -89,7 +89,7 @@ MPI_Datatype Shape::datatype() const {
 
 Message Argument<Message>::take(Call& call) {
   const ElementType type = Shape::typeFrom(Argument<int32_t>::take(call));
-  const RawArray array = call.takeArray(type);
+  const RawArray array = call.takeArray(type, Access::kWrite);
   return {{type, array.length}, array.data};
 }
 

@@ -7,7 +7,7 @@ namespace resolvent {
 
 Graph graphOf(const Csr& matrix) {
   const int32_t n = matrix.rowCount;
-  require(n == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
   Groups transpose(matrix.columns, n);
   Indices rowOf(matrix.entryCount());
   for (int32_t row = 0; row < n; row++)
@@ -51,16 +51,6 @@ Indices identity(int32_t count) {
   Indices indices(count);
   std::iota(indices.begin(), indices.end(), 0);
   return indices;
-}
-
-Indices inverse(In<int32_t> permutation) {
-  Indices places(permutation.size(), kNone);
-  for (size_t k = 0; k < places.size(); k++) {
-    const size_t index = permutation[k];
-    require(index < places.size() && places[index] == kNone, "expected a permutation");
-    places[index] = static_cast<int32_t>(k);
-  }
-  return places;
 }
 
 Groups::Groups(In<int32_t> keys, int32_t keyCount) : starts(size_t(keyCount) + 1) {

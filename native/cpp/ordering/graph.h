@@ -49,9 +49,6 @@ Graph subgraph(const Graph& graph, In<int32_t> vertices, Indices& scratch);
 // 0, 1, ..., count - 1
 Indices identity(int32_t count);
 
-// Throws unless it is given a permutation.
-Indices inverse(In<int32_t> permutation);
-
 // Items sorted by key, and otherwise kept in order.
 struct Groups {
   Indices starts, items;

@@ -50,7 +50,7 @@ void orderByCuthillMcKee(Out<int32_t> order, const Csr& matrix) {
 RESOLVENT_KERNEL(orderByCuthillMcKee);
 
 void orderByRowLength(Out<int32_t> order, const Csr& matrix) {
-  require(matrix.rowCount == matrix.columnCount, "the matrix must be square");
+  matrix.requireSquare();
   Indices lengths(matrix.rowCount);
   for (int32_t row = 0; row < matrix.rowCount; row++) lengths[row] = matrix.end(row) - matrix.begin(row);
   deliver(Groups(lengths, matrix.columnCount + 1).items, order);

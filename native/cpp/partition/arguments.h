@@ -8,12 +8,6 @@
 
 namespace resolvent {
 
-inline bool areBelow(In<int32_t> indices, int64_t end) {
-  uint32_t largest = 0;
-  for (int32_t index : indices) largest = std::max(largest, uint32_t(index));
-  return indices.empty() || largest < std::min<int64_t>(end, INT32_MAX);
-}
-
 // The bound leaves room for sums of gains.
 inline int32_t checkedTotal(In<int32_t> weights) {
   uint64_t total = 0;
@@ -32,9 +26,9 @@ struct Argument<GraphView> {
     graph.ghostCount = Argument<int32_t>::take(call);
     const size_t n = graph.vertexWeights.size();
     require(graph.ghostCount >= 0 && n + graph.ghostCount < INT32_MAX, "there are too many vertices");
-    require(graph.offsets.size() == n + 1 && graph.offsets[0] == 0 && std::ranges::is_sorted(graph.offsets) &&
-                size_t(graph.offsets[n]) == graph.adjacent.size() && graph.adjacent.size() <= 1 << 30,
-            "the row pointers must rise from 0 to the number of edges, which is 2^30 at most");
+    require(graph.offsets.size() == n + 1, "there must be one weight for each vertex");
+    require(graph.adjacent.size() <= 1 << 30, "one rank cannot hold over 2^30 edges");
+    requireRowPointers(graph.offsets, graph.adjacent.size());
     if (!graph.edgeWeights.empty()) commonLength(graph.adjacent, graph.edgeWeights);
     require(areBelow(graph.adjacent, n + graph.ghostCount), "a neighbour is out of range");
     checkedTotal(graph.edgeWeights);

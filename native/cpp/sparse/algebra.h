@@ -9,11 +9,6 @@
 
 namespace resolvent::algebra {
 
-inline int32_t within(int32_t index, size_t length) {
-  require(static_cast<uint32_t>(index) < length, "an index is out of range");
-  return index;
-}
-
 // The places of one row's entries.
 struct Places {
   int32_t begin, end;
@@ -35,7 +30,10 @@ struct Pattern {
   int32_t column(int32_t place) const { return within(columns[place], columnCount); }
 
   // Checks all pointers and columns, for those who do not check each.
-  void validate() const;
+  void validate() const {
+    requireRowPointers(rowPointers, columns.size());
+    require(areBelow(columns, columnCount), "an index is out of range");
+  }
 
   // Calls visit(column, place) for each entry of row i.
   template <class Visit>

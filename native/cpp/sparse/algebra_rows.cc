@@ -115,22 +115,6 @@ class DecoderOf : public RowReader::Decoder {
 
 }  // namespace
 
-void Pattern::validate() const {
-  require(rowPointers[0] == 0 && std::is_sorted(rowPointers.begin(), rowPointers.end()) &&
-              size_t(rowPointers.back()) == columns.size(),
-          "the row pointers must rise through the entries");
-  typedef uint32_t Four __attribute__((vector_size(16), aligned(4), may_alias));
-  // A column that is out of range sets the sign of itself, or of its distance from the last.
-  Four signs{};
-  size_t k = 0;
-  for (const uint32_t last = columnCount - 1; k + 4 <= columns.size(); k += 4) {
-    const Four some = *reinterpret_cast<const Four*>(&columns[k]);
-    signs |= some | (last - some);
-  }
-  require(int32_t(signs[0] | signs[1] | signs[2] | signs[3]) >= 0, "an index is out of range");
-  for (; k < columns.size(); k++) column(k);
-}
-
 __attribute__((noinline)) void Terms::grow(size_t count) {
   const size_t kept = std::exchange(capacity_, count + count / 8 + 256);
   const auto enlarge = [&]<class T>(std::unique_ptr<T[]>& items) {
@@ -219,7 +203,9 @@ algebra::BlockMatrix Argument<algebra::BlockMatrix>::take(Call& call) {
 }
 
 algebra::RowView Argument<algebra::RowView>::take(Call& call) {
-  const auto index = Argument<Out<uint8_t>>::take(call);
+  // A view only reads its index, so two in one call may share it.
+  const auto read = Argument<In<uint8_t>>::take(call);
+  const Out<uint8_t> index(const_cast<uint8_t*>(read.data()), read.size());
   const auto values = Argument<In<double>>::take(call);
   const auto rest = Argument<algebra::Matrix>::take(call);
   const int32_t size = Argument<int32_t>::take(call), first = Argument<int32_t>::take(call);

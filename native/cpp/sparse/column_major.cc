@@ -1,13 +1,13 @@
 // Products with a dense matrix that is stored column by column.
 #include "binding/kernel.h"
-#include "sparse/packed.h"
+#include "vector/entries.h"
 
 namespace resolvent {
 namespace {
 
 void checkOperands(In<double> matrix, In<double> x, In<double> y) {
   require(double(x.size()) * y.size() == matrix.size(), "the lengths of the vectors do not fit the matrix");
-  require(!packed::overlap(x, y) && !packed::overlap(matrix, y), "y must not overlap x or the matrix");
+  require(!overlap(x, y) && !overlap(matrix, y), "y must not overlap x or the matrix");
 }
 
 // y += alpha A x. A strip of y stays in cache while columns pass it, four at a time.

@@ -27,10 +27,7 @@ template <class Index>
 struct Argument<GlobalPattern<Index>> {
   static GlobalPattern<Index> take(Call& call) {
     const GlobalPattern<Index> rows{Argument<In<int32_t>>::take(call), Argument<In<Index>>::take(call)};
-    const In<int32_t> from = rows.rowPointers;
-    require(!from.empty() && from.size() <= INT32_MAX && from[0] == 0 &&
-                std::is_sorted(from.begin(), from.end()) && size_t(from.back()) == rows.columns.size(),
-            "the row pointers must rise from 0 to the number of entries");
+    requireRowPointers(rows.rowPointers, rows.columns.size());
     return rows;
   }
 };

@@ -134,11 +134,4 @@ int32_t findPlace(const Row& row, int32_t column, int32_t& hint) {
   return row.place(hint++);
 }
 
-template <class A, class B>
-bool overlap(std::span<A> a, std::span<B> b) {
-  const uintptr_t first = reinterpret_cast<uintptr_t>(a.data()),
-                  second = reinterpret_cast<uintptr_t>(b.data());
-  return std::max(first, second) < std::min(first + a.size_bytes(), second + b.size_bytes());
-}
-
 }  // namespace resolvent::packed

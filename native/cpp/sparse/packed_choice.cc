@@ -2,26 +2,6 @@
 #include "binding/kernel.h"
 #include "sparse/packed_schemes.h"
 
-namespace resolvent {
-
-// Compressed rows with no values, which a Plan never reads.
-struct Pattern : Csr {};
-
-template <>
-struct Argument<Pattern> {
-  static Pattern take(Call& call) {
-    const Csr csr{Argument<int32_t>::take(call),
-                  Argument<int32_t>::take(call),
-                  Argument<In<int32_t>>::take(call),
-                  Argument<In<int32_t>>::take(call),
-                  {}};
-    csr.validatePattern();
-    return {csr};
-  }
-};
-
-}  // namespace resolvent
-
 namespace resolvent::packed {
 namespace {
 
@@ -62,7 +42,7 @@ bool tryScheme(const Csr& csr, Result result) {
 }
 
 // Picks the fastest scheme that is no larger than compressed rows.
-void packPattern(Pattern csr, Result result) {
+void packPattern(CsrPattern csr, Result result) {
   if (csr.rowCount >= kFewestRows &&
       (tryBlocks(csr, result) || tryScheme<Diagonals>(csr, result) || tryScheme<Slices>(csr, result)))
     return;
@@ -70,10 +50,10 @@ void packPattern(Pattern csr, Result result) {
 }
 RESOLVENT_KERNEL(packPattern);
 
-void packEllpack(Pattern csr, Result result) { writeIndex<Ellpack>(Ellpack::Plan(csr), csr, result); }
+void packEllpack(CsrPattern csr, Result result) { writeIndex<Ellpack>(Ellpack::Plan(csr), csr, result); }
 RESOLVENT_KERNEL(packEllpack);
 
-void packBlocks(Pattern csr, int32_t height, int32_t width, bool upper, Result result) {
+void packBlocks(CsrPattern csr, int32_t height, int32_t width, bool upper, Result result) {
   const BlockShape block{height, width, upper};
   block.validate(csr);
   require(block.fits(csr), "the pattern must be made of whole blocks");

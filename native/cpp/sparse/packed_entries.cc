@@ -157,23 +157,13 @@ double packedValue(Out<uint8_t> index, In<double> values, int32_t i, int32_t col
 }
 RESOLVENT_KERNEL(packedValue);
 
-bool allBelow(In<int32_t> indices, uint32_t limit) {
-  int32_t faults = 0;
-#pragma omp simd reduction(| : faults)
-  for (size_t k = 0; k < indices.size(); k++) faults |= uint32_t(indices[k]) >= limit;
-  return faults == 0;
-}
-
 int32_t packedUpdate(Out<uint8_t> index, Out<double> values, int32_t count, Out<int32_t> rows,
                      Out<int32_t> columns, Out<double> updates, bool add) {
   require(count >= 0 && count <= std::min({std::ssize(rows), std::ssize(columns), std::ssize(updates)}),
           "the count must be from 0 to the length of the arrays");
   rows = rows.first(count), columns = columns.first(count), updates = updates.first(count);
-  // Moving a triplet forward must not change one that has been checked.
-  require(!overlap(rows, columns) && !overlap(rows, updates) && !overlap(columns, updates),
-          "the three arrays must not overlap");
   return withScheme(index, [&](const auto& matrix) {
-    require(allBelow(rows, matrix.shape.rowCount) && allBelow(columns, matrix.shape.columnCount),
+    require(areBelow(rows, matrix.shape.rowCount) && areBelow(columns, matrix.shape.columnCount),
             "an entry lies outside the matrix");
     const auto store = [=](int32_t place, int32_t k) {
       values[place] = add ? values[place] + updates[k] : updates[k];

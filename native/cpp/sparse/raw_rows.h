@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 
 #include "binding/kernel.h"
 
@@ -10,7 +11,8 @@ namespace resolvent {
 
 template <class Index>
 bool strictlyAscend(In<Index> columns) {
-  return std::adjacent_find(columns.begin(), columns.end(), std::greater_equal()) == columns.end();
+  // NaN ascends to nothing.
+  return std::ranges::adjacent_find(columns, std::not_fn(std::less())) == columns.end();
 }
 
 // Rows that have been filled in the order of arrival.

@@ -11,6 +11,7 @@ namespace {
 // say no to a column beyond 2^52.
 template <class Index>
 bool isPatternSound(In<int32_t> rowPointers, In<Index> columns, double size) {
+  require(size >= 0, "the size is negative");
   const Index last = std::min<double>(size - 1, std::numeric_limits<Index>::max());
   // Whole numbers as wide as the columns let the comparisons fill a pack.
   std::conditional_t<std::is_integral_v<Index>, int32_t, int64_t> faults = 0;

@@ -5,7 +5,7 @@
 #include <unistd.h>
 #endif
 
-#include "binding/kernel.h"
+#include <new>
 
 namespace resolvent {
 
@@ -17,8 +17,6 @@ static void advise(void* data, size_t bytes, int advice) {
   madvise(reinterpret_cast<void*>(first), (start + bytes - first) / page * page, advice);
 }
 #endif
-
-[[maybe_unused]] constexpr size_t kHugePage = size_t{2} << 20;
 
 void adviseHugePages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_HUGEPAGE
@@ -44,22 +42,17 @@ void discardPages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
 #endif
 }
 
-namespace {
-
-void discardMemory(Out<uint8_t> memory) { discardPages(memory.data(), memory.size()); }
-RESOLVENT_KERNEL(discardMemory);
-
-constexpr size_t kCacheLine = 64, kCacheSets = 64;
-
-// Prepares fresh memory, and returns the offset at which an array in it should start: on a cache line, and
-// on a different one from array to array, so that arrays read side by side do not evict each other.
-double prepareMemory(Out<uint8_t> memory) {
-  preparePages(memory.data(), memory.size());
-  const uint64_t address = reinterpret_cast<uintptr_t>(memory.data());
-  const uint64_t set = (address * 0x9E3779B97F4A7C15u >> 32) % kCacheSets;
-  return static_cast<double>((set * kCacheLine - address) % (kCacheLine * kCacheSets));
-}
-RESOLVENT_KERNEL(prepareMemory);
-
-}  // namespace
 }  // namespace resolvent
+
+#ifdef RESOLVENT_SANITIZE
+// The sanitizer's own end the process when they are refused, which would hide what our code does then.
+void* operator new(size_t bytes) {
+  if (void* memory = operator new(bytes, std::nothrow)) return memory;
+  throw std::bad_alloc();
+}
+
+void* operator new[](size_t bytes) {
+  if (void* memory = operator new[](bytes, std::nothrow)) return memory;
+  throw std::bad_alloc();
+}
+#endif

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "support/arrays.h"
+#include "support/indices.h"
 
 namespace resolvent {
 
@@ -20,6 +20,11 @@ struct Csr {
   void validate() const;
   // The same, whatever the length of the values.
   void validatePattern() const;
+
+  void requireSquare() const { require(rowCount == columnCount, "the matrix must be square"); }
 };
+
+// Compressed rows that have no values.
+struct CsrPattern : Csr {};
 
 }  // namespace resolvent

@@ -1,7 +1,5 @@
 #include "support/execution.h"
 
-#include "binding/kernel.h"
-
 namespace resolvent {
 
 VectorWidth widestAvailable() {
@@ -15,10 +13,4 @@ VectorWidth widestAvailable() {
 #endif
 }
 
-namespace {
-
-double widestVectorWidth() { return static_cast<double>(widestAvailable()); }
-RESOLVENT_KERNEL(widestVectorWidth);
-
-}  // namespace
 }  // namespace resolvent

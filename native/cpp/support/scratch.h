@@ -12,7 +12,6 @@ namespace resolvent {
 template <class T>
 struct ScratchAllocator {
   using value_type = T;
-  static constexpr size_t kHugePage = size_t{2} << 20;
 
   ScratchAllocator() = default;
   template <class Other>
@@ -35,11 +34,10 @@ struct ScratchAllocator {
   }
 
  private:
-  // 0 for a small array.
+  // 0 for a small array, and where rounding up would hide an overrun from the sanitizer.
   static size_t largeBytes(size_t count) {
-    return (count * sizeof(T) + kHugePage / 2) / kHugePage == 0
-               ? 0
-               : (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
+    const size_t bytes = count * sizeof(T);
+    return bytes < kHugePage / 2 || kIsSanitized ? 0 : (bytes + kHugePage - 1) / kHugePage * kHugePage;
   }
 };
 

@@ -68,11 +68,18 @@ __attribute__((flatten, noinline, target("avx2,fma,avx512f,avx512vl,avx512dq,avx
 // one.
 template <class Body>
 void vectorized([[maybe_unused]] Execution execution, const Body& body) {
+#ifdef RESOLVENT_SANITIZE
+  // The same loops in baseline instructions, since nothing is flattened there.
+  if (execution.width == VectorWidth::kAvx512) return body(std::integral_constant<int, 8>{});
+  if (execution.width == VectorWidth::kAvx2) return body(std::integral_constant<int, 4>{});
+  body(std::integral_constant<int, 2>{});
+#else
 #ifdef __x86_64__
   if (execution.width == VectorWidth::kAvx512) return detail::runAvx512(body);
   if (execution.width == VectorWidth::kAvx2) return detail::runAvx2(body);
 #endif
   detail::runBaseline(body);
+#endif
 }
 
 }  // namespace resolvent

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "support/arrays.h"
 #include "support/restraint.h"
 
 namespace resolvent {
@@ -18,8 +19,6 @@ namespace {
 
 using namespace std::chrono_literals;
 using Clock = Restraint::Clock;
-
-constexpr size_t kCacheLine = 64;
 
 // Waits for `isReady` without sleeping, and says whether it came in time. A polite wait soon offers its core
 // to any other thread that wants it.

@@ -1,5 +1,5 @@
 import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
+import { type Csr, type PatternArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import type { Pattern } from '../incomplete/factor.js';
 
@@ -7,7 +7,7 @@ type Entries = Float64Array;
 type Rows = [columnCount: number, rowPointers: Int32Array, columns: Int32Array, values: Entries];
 
 interface Kernels {
-  checkPattern(...pattern: CsrArguments): void;
+  checkPattern(...pattern: PatternArguments): void;
   complexMult(...all: [number, ...Rows, add: boolean, x: Entries, y: Entries]): void;
   complexMultTransposeAdd(...all: [...Rows, conjugate: boolean, x: Entries, y: Entries]): void;
   complexFactorOnPattern(...all: [...Rows, ...Rows, diagonals: Int32Array, zero: number]): number;
@@ -21,8 +21,7 @@ export type ComplexFactorization =
 /** A checked copy of the pattern, which the kernels may trust so long as nobody else gets it. */
 function privateRows({ rowCount, columnCount, ...given }: Pattern, values: Entries): Rows {
   const [rowPointers, columns] = [new Int32Array(given.rowPointers), new Int32Array(given.columns)];
-  const pattern = { rowCount, columnCount, rowPointers, columns, values: values.subarray(0, columns.length) };
-  addon<Kernels>().checkPattern(...csrArguments(pattern));
+  addon<Kernels>().checkPattern(rowCount, columnCount, rowPointers, columns);
   return [columnCount, rowPointers, columns, values];
 }
 

@@ -1,4 +1,4 @@
-import { addon } from '../addon.js';
+import { addon, NativeError } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import { allocate } from '../memory.js';
@@ -80,10 +80,6 @@ export interface FrontalReport {
 /** In bytes. Reading it takes as long as factoring a small matrix. */
 const WORTH_READING_THE_LIMIT = 2 ** 24;
 
-function refusal(code: string, message: string, cause?: unknown): Error {
-  return Object.assign(new Error(message, { cause }), { code });
-}
-
 /** Multifrontal factors for one pattern. The kernels trust these arrays, so none of them leaves the object. */
 export class FrontalFactors {
   readonly frontCount: number;
@@ -164,7 +160,7 @@ export class FrontalFactors {
 
   /** x may be b. Returns whether it is finite. */
   solve(which: FrontalSolve, b: Entries, x: Entries): boolean {
-    if (!this.#solve) throw refusal('WRONG_STATE', 'There are no factors to solve with.');
+    if (!this.#solve) throw new NativeError('WRONG_STATE', 'There are no factors to solve with.');
     return this.#solve(SOLVES[which], b, x);
   }
 
@@ -190,7 +186,7 @@ export class FrontalFactors {
       return [plan, this.#symmetric, records, values, labels, new Float64Array(2 * size)];
     } catch (cause) {
       const gigabytes = Number((bytes / 1e9).toPrecision(2));
-      throw refusal('OUT_OF_MEMORY', `the factors need ${gigabytes} GB`, cause);
+      throw new NativeError('OUT_OF_MEMORY', `the factors need ${gigabytes} GB`, { cause });
     }
   }
 }

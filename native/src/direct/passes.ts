@@ -1,5 +1,11 @@
 import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
+import {
+  csrArguments,
+  patternArguments,
+  type Csr,
+  type CsrArguments,
+  type PatternArguments,
+} from '../csr.js';
 
 type Entries = Float64Array;
 
@@ -11,7 +17,7 @@ interface Kernels {
   patternSymmetry(...matrix: CsrArguments): number;
   raiseDiagonal(...all: [...CsrArguments, number, number, number]): Omit<Csr, 'rowCount' | 'columnCount'>;
   postponeZeroDiagonal(...all: [...CsrArguments, Int32Array]): { order: Int32Array };
-  backwardErrors(...all: [...CsrArguments, Entries, boolean, Entries, Entries, Entries, Entries]): void;
+  backwardErrors(...all: [...PatternArguments, Entries, boolean, Entries, Entries, Entries, Entries]): void;
 }
 
 /** What a direct solver needs besides its factors. `scales` holds powers of two: one for each row, then for each column. */
@@ -63,8 +69,7 @@ export const directKernels = {
   /** r = b - A x, real or complex. Returns the least relative change that makes x exact: to each entry of A and b, and to each equation. */
   backwardErrors(matrix: Csr, transposed: boolean, b: Entries, x: Entries, r: Entries) {
     const report = new Float64Array(2);
-    const pattern = { ...matrix, values: matrix.values.subarray(0, matrix.columns.length) };
-    addon<Kernels>().backwardErrors(...csrArguments(pattern), matrix.values, transposed, b, x, r, report);
+    addon<Kernels>().backwardErrors(...patternArguments(matrix), matrix.values, transposed, b, x, r, report);
     return { byEntry: report[0], byEquation: report[1] };
   },
 };

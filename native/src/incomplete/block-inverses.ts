@@ -1,4 +1,4 @@
-import { addon } from '../addon.js';
+import { addon, NativeError } from '../addon.js';
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import { allocate } from '../memory.js';
@@ -7,7 +7,7 @@ type Arrays = [starts: Int32Array, offsets: Int32Array, values: Float64Array];
 
 interface Kernels {
   invertBlocks(...args: [...Arrays, ...CsrArguments]): number;
-  multiplyBlocks(
+  multiplyInverses(
     ...args: [execution: number, ...Arrays, x: Float64Array, y: Float64Array, transposed: boolean]
   ): void;
 }
@@ -28,7 +28,7 @@ export class BlockInverses {
       const end = offsets[b] + sizes[b] ** 2;
       if (sizes[b] < 1 || end >= 2 ** 31) {
         const message = 'Diagonal blocks must not be empty, nor hold 2^31 entries or more in all.';
-        throw Object.assign(new RangeError(message), { code: 'INVALID_ARGUMENT' });
+        throw new NativeError('INVALID_ARGUMENT', message);
       }
       starts[b + 1] = starts[b] + sizes[b];
       offsets[b + 1] = end;
@@ -46,6 +46,6 @@ export class BlockInverses {
 
   /** y = B x or y = B^T x, where y must not overlap x. */
   mult(x: Float64Array, y: Float64Array, transposed = false): void {
-    this.#kernels.multiplyBlocks(this.#execution, ...this.#arrays, x, y, transposed);
+    this.#kernels.multiplyInverses(this.#execution, ...this.#arrays, x, y, transposed);
   }
 }

@@ -1,5 +1,11 @@
 import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
+import {
+  csrArguments,
+  patternArguments,
+  type Csr,
+  type CsrArguments,
+  type PatternArguments,
+} from '../csr.js';
 import { allocate } from '../memory.js';
 import { ruleArguments, type PivotOutcome, type PivotRule, type RuleArguments } from './pivots.js';
 
@@ -36,7 +42,7 @@ interface Kernels {
     ...args: [...CsrArguments, levels: number, addDiagonal: boolean, growth: number]
   ): Omit<Arrays, 'values'>;
   largeDiagonalOrder(...args: [...CsrArguments, tolerance: number]): { order: Int32Array };
-  spreadOnPattern(...args: [...CsrArguments, ...CsrArguments]): void;
+  spreadOnPattern(...args: [...CsrArguments, ...PatternArguments]): Pick<Csr, 'values'>;
   mirrorUpper(...args: CsrArguments): Arrays;
   renumberMatrix(...args: [...CsrArguments, rowOrder: Int32Array, columnOrder: Int32Array]): Arrays;
 }
@@ -63,9 +69,10 @@ export const incompleteKernels = {
 
   /** The matrix on another pattern. Entries that it lacks are zero, and those outside the pattern are dropped. */
   spreadOnPattern(matrix: Csr, pattern: Pattern): Csr {
-    const spread = { ...pattern, values: allocate(Float64Array, pattern.columns.length) };
-    addon<Kernels>().spreadOnPattern(...csrArguments(matrix), ...csrArguments(spread));
-    return spread;
+    return {
+      ...pattern,
+      ...addon<Kernels>().spreadOnPattern(...csrArguments(matrix), ...patternArguments(pattern)),
+    };
   },
 
   factorByThreshold(matrix: Csr, { drop, exchange, keep }: Thresholds, rule: PivotRule): IncompleteFactors {

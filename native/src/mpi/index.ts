@@ -1,4 +1,4 @@
-import { loadAddon } from '../addon.js';
+import { loadOwnAddon } from '../addon.js';
 import { withLightCalls } from '../light-calls.js';
 
 export type MpiMessage = Float64Array | Float32Array | Int32Array | Uint8Array;
@@ -86,5 +86,5 @@ export interface MpiBinding {
 
 /** Throws if the addon was not built, or MPI's library cannot be loaded. */
 export function loadMpi(): MpiBinding {
-  return withLightCalls(loadAddon('mpi'));
+  return withLightCalls(loadOwnAddon('mpi'));
 }

@@ -1,4 +1,4 @@
-import { addon, loadAddon } from '../addon.js';
+import { addon, loadOwnAddon } from '../addon.js';
 
 /** One rank's vertices of a graph, numbered from 0. `columns` also names ghosts, which are numbered after them. */
 export interface WeightedGraph {
@@ -60,11 +60,11 @@ export const partitionKernels = {
   ) => void call('refineShare', graph, shares, imbalance, partWeights, ranks, upward, parts, mayBorder),
 };
 
-/** Loads a library's addon, or throws. Its functions take a symmetric graph without loops or repeats. */
+/** Loads a library's addon, or throws. Its functions refuse a graph that is not symmetric, or has loops or repeats. */
 function library(
   name: 'metis' | 'ptscotch',
 ): (kernel: string, ...args: [WeightedGraph, Goal, ...unknown[]]) => Int32Array {
-  const kernels = loadAddon<Kernels<{ parts: Int32Array }>>(name);
+  const kernels = loadOwnAddon<Kernels<{ parts: Int32Array }>>(name);
   return (kernel, graph, { shares, imbalance }, ...others) =>
     kernels[kernel](...arraysOf(graph), shares, imbalance, ...others).parts;
 }

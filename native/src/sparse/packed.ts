@@ -1,5 +1,12 @@
-import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments, type CsrPattern } from '../csr.js';
+import { addon, NativeError, SANITIZED_FOLDER } from '../addon.js';
+import {
+  csrArguments,
+  patternArguments,
+  type Csr,
+  type CsrArguments,
+  type CsrPattern,
+  type PatternArguments,
+} from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import { allocate, discard } from '../memory.js';
 import type { BlockShape } from './block-patterns.js';
@@ -22,8 +29,6 @@ interface Packing {
   readonly storage: string;
   readonly mirroredCount?: number;
 }
-
-type PatternArguments = [rowCount: number, columnCount: number, rowPointers: Int32Array, columns: Int32Array];
 
 interface Kernels {
   packPattern(...pattern: PatternArguments): Packing;
@@ -65,6 +70,10 @@ function pack(kernels: Kernels, csr: PatternArguments, format: PackedFormat): Pa
   return kernels.packBlocks(...csr, format.height, format.width, format.upper);
 }
 
+/** For the other faces of this package, which does not export them. They throw on anything but a `PackedMatrix`. */
+export let arraysOf: (matrix: PackedMatrix) => Arrays;
+export let arraysToChangeOf: (matrix: PackedMatrix) => Arrays;
+
 /**
  * A sparse matrix of fixed pattern. In products, x must not overlap y. An upper triangle multiplies as the whole
  * symmetric matrix, but lists and changes only the entries that it stores.
@@ -85,8 +94,7 @@ export class PackedMatrix {
   readonly #kernels = addon<Kernels>();
   readonly #execution: number;
   // Kernels trust these two arrays, so they leave the object only for a copy of it, or for a kernel.
-  #index: Uint8Array;
-  #values: Float64Array;
+  #held: Arrays | undefined;
   /** What products read, until the values change: those two, or their nonzeros in planes. */
   #multiplied: NamedArrays | undefined;
   #planes: NamedArrays | undefined;
@@ -95,6 +103,11 @@ export class PackedMatrix {
   #holders = { count: 1 };
   /** Arrays that a copy has left, for the next to change. A preconditioner's share and its matrix take turns with them. */
   readonly #family: { spare: Arrays | undefined };
+
+  static {
+    arraysOf = (matrix) => matrix.#arrays;
+    arraysToChangeOf = (matrix) => matrix.#arraysToChange('kept');
+  }
 
   /**
    * Validates compressed rows, and keeps no reference to them. A pattern alone gives zeros. A copy of a packed
@@ -107,23 +120,23 @@ export class PackedMatrix {
   ) {
     this.#execution = encodeExecution(execution);
     if (source instanceof PackedMatrix) {
-      [this.#index, this.#values, this.#holders] = [source.#index, source.#values, source.#holders];
+      [this.#held, this.#holders] = [source.#arrays, source.#holders];
       this.#holders.count++;
       this.#revision = source.#revision;
       ({ rowCount: this.rowCount, columnCount: this.columnCount, entryCount: this.entryCount } = source);
       ({ mirroredCount: this.mirroredCount, storage: this.storage } = source);
     } else {
-      const { rowCount, columnCount, rowPointers, columns } = source;
-      const packing = pack(this.#kernels, [rowCount, columnCount, rowPointers, columns], format);
+      const { rowCount, columnCount, columns } = source;
+      const packing = pack(this.#kernels, patternArguments(source), format);
       const { index, valueCount, storage, mirroredCount = 0 } = packing;
-      [this.#index, this.#values] = [index, allocate(Float64Array, valueCount)];
+      this.#held = [index, allocate(Float64Array, valueCount)];
       if ('values' in source) this.setValues(source.values);
       [this.rowCount, this.columnCount, this.entryCount] = [rowCount, columnCount, columns.length];
       [this.mirroredCount, this.storage] = [mirroredCount, storage];
     }
     this.#family = source instanceof PackedMatrix ? source.#family : { spare: undefined };
     this.pattern = source instanceof PackedMatrix ? source.pattern : Symbol();
-    this.bytes = this.#index.byteLength + this.#values.byteLength;
+    this.bytes = this.#arrays[0].byteLength + this.#arrays[1].byteLength;
   }
 
   /** Matrices that have the same one, other than 0, are equal. It is 0 until the values are first written. */
@@ -131,9 +144,9 @@ export class PackedMatrix {
     return this.#revision;
   }
 
-  /** @internal For kernels of this package that only read them. */
-  get arrays(): Arrays {
-    return [this.#index, this.#values];
+  get #arrays(): Arrays {
+    if (!this.#held) throw new NativeError('DISPOSED', 'The packed matrix has been discarded.');
+    return this.#held;
   }
 
   /** y = A x */
@@ -176,7 +189,7 @@ export class PackedMatrix {
 
   /** y += A' x */
   multTransposeAdd(x: Float64Array, y: Float64Array): void {
-    this.#kernels.packedMultTransposeAdd(this.#execution, this.#index, this.#values, x, y);
+    this.#kernels.packedMultTransposeAdd(this.#execution, ...this.#arrays, x, y);
   }
 
   /**
@@ -186,8 +199,7 @@ export class PackedMatrix {
   toCsr(sides: Csr = emptyCsr(0, 0), before = 0): Csr {
     const arrays = this.#kernels.packedToCsr(
       this.#execution,
-      this.#index,
-      this.#values,
+      ...this.#arrays,
       ...csrArguments(sides),
       before,
     );
@@ -196,12 +208,12 @@ export class PackedMatrix {
 
   /** A fresh copy of one row. */
   row(row: number): Pick<Csr, 'columns' | 'values'> {
-    return this.#kernels.packedRow(this.#index, this.#values, row);
+    return this.#kernels.packedRow(...this.#arrays, row);
   }
 
   /** Gives 0 where none is stored. */
   valueAt(row: number, column: number): number {
-    return this.#kernels.packedValue(this.#index, this.#values, row, column);
+    return this.#kernels.packedValue(...this.#arrays, row, column);
   }
 
   /**
@@ -211,7 +223,7 @@ export class PackedMatrix {
   refill(rows: GivenRows, start: number, end: number, ghosts?: Float64Array): boolean {
     return onGlobalRows(
       'packedRefill',
-      this.arraysToChange('overwritten'),
+      this.#arraysToChange('overwritten'),
       rows,
       start,
       end,
@@ -222,14 +234,14 @@ export class PackedMatrix {
 
   /** Writes all values, in the order of `toCsr`. */
   getValues(copies: Float64Array): void {
-    this.#kernels.packedGetValues(this.#execution, this.#index, this.#values, copies);
+    this.#kernels.packedGetValues(this.#execution, ...this.#arrays, copies);
   }
 
   /** Replaces all values, given in the order of `toCsr`. Those at the ascending places `skipped`, between rows, are passed over. */
   setValues(values: Float64Array, skipped: Int32Array = NO_PLACES): void {
     // The stages of a time step often have one Jacobian, whose factors then stay good.
-    if (this.#revision > 0 && this.#kernels.packedHasValues(...this.arrays, values, skipped)) return;
-    this.#kernels.packedSetValues(this.#execution, ...this.arraysToChange('overwritten'), values, skipped);
+    if (this.#revision > 0 && this.#kernels.packedHasValues(...this.#arrays, values, skipped)) return;
+    this.#kernels.packedSetValues(this.#execution, ...this.#arraysToChange('overwritten'), values, skipped);
   }
 
   /**
@@ -238,54 +250,54 @@ export class PackedMatrix {
    * call throws and changes nothing.
    */
   update(count: number, rows: Int32Array, columns: Int32Array, values: Float64Array, add: boolean): number {
-    return this.#kernels.packedUpdate(...this.arraysToChange('kept'), count, rows, columns, values, add);
+    return this.#kernels.packedUpdate(...this.#arraysToChange('kept'), count, rows, columns, values, add);
   }
 
   /** Gives 0 where none is stored. `d` has one entry per row, or per row of the leading square. */
   diagonal(d: Float64Array): void {
-    this.#kernels.packedDiagonal(this.#execution, this.#index, this.#values, d);
+    this.#kernels.packedDiagonal(this.#execution, ...this.#arrays, d);
   }
 
   /** Keeps the pattern. */
   zero(): void {
-    this.arraysToChange('overwritten')[1].fill(0);
+    this.#arraysToChange('overwritten')[1].fill(0);
   }
 
   scale(alpha: number): void {
-    this.#kernels.packedScale(this.#execution, ...this.arraysToChange('kept'), alpha);
+    this.#kernels.packedScale(this.#execution, ...this.#arraysToChange('kept'), alpha);
   }
 
   /** Frees the values now, unless a copy has them, where the garbage collector would wait. This is its last use. */
   discard(): void {
-    if (--this.#holders.count === 0) {
-      discard(this.#values);
-      this.#family.spare = this.arrays;
+    if (this.#held && --this.#holders.count === 0) {
+      discard(this.#held[1]);
+      if (!SANITIZED_FOLDER) this.#family.spare = this.#held;
     }
-    this.#holders = { count: Infinity };
     if (this.#planes) discard(this.#planes.values);
-    this.#multiplied = this.#planes = undefined;
+    this.#held = this.#multiplied = this.#planes = undefined;
   }
 
-  /** @internal Its arrays, once no copy has them. */
-  arraysToChange(values: 'kept' | 'overwritten'): Arrays {
+  /** Its arrays, once no copy has them. */
+  #arraysToChange(values: 'kept' | 'overwritten'): Arrays {
+    const [sharedIndex, shared] = this.#arrays;
     this.#multiplied = undefined;
     this.#revision = ++revisionCount;
     if (this.#holders.count > 1) {
       const [index, fresh] = this.#family.spare ?? [
-        allocate(Uint8Array, this.#index.length),
-        allocate(Float64Array, this.#values.length),
+        allocate(Uint8Array, sharedIndex.length),
+        allocate(Float64Array, shared.length),
       ];
       this.#family.spare = undefined;
-      index.set(this.#index);
-      if (values === 'kept') fresh.set(this.#values);
+      index.set(sharedIndex);
+      if (values === 'kept') fresh.set(shared);
       this.#holders.count--;
-      [this.#index, this.#values, this.#holders] = [index, fresh, { count: 1 }];
+      [this.#held, this.#holders] = [[index, fresh], { count: 1 }];
     }
-    return [this.#index, this.#values];
+    return this.#arrays;
   }
 
   #chooseMultiplied(): NamedArrays {
-    const [index, values] = this.arrays;
+    const [index, values] = this.#arrays;
     const plan = this.#kernels.planPlanes(index, values);
     if (!plan) return { index, values };
     const planes = (this.#planes ??= {

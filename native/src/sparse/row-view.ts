@@ -1,5 +1,5 @@
 import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
-import type { PackedMatrix } from './packed.js';
+import { arraysOf, type PackedMatrix } from './packed.js';
 
 /**
  * Compressed rows whose entries are dense blocks, by default of 1 by 1, each stored column by column. Rows and columns
@@ -28,9 +28,6 @@ export const blockArguments = (A: BlockCsr): BlockArguments => [
 ];
 
 export function viewArguments(A: RowView): ViewArguments {
-  const [index, values] = (A.own as PackedMatrix | undefined)?.arrays ?? [
-    new Uint8Array(0),
-    new Float64Array(0),
-  ];
+  const [index, values] = A.own ? arraysOf(A.own as PackedMatrix) : [new Uint8Array(0), new Float64Array(0)];
   return [index, values, ...csrArguments(A), A.nodeSize ?? 1, A.first ?? 0];
 }

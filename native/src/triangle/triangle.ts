@@ -1,4 +1,4 @@
-import { addon } from '../addon.js';
+import { addon, NativeError } from '../addon.js';
 
 type Entries = Float64Array;
 
@@ -27,6 +27,11 @@ export interface SumsRequest {
   readonly r: Entries;
 }
 
+/** Ends when the memory of a triangle goes to another, whose indices a sweep would then follow. */
+export interface Lease {
+  hasEnded: boolean;
+}
+
 export const NONE = new Float64Array(0);
 const NO_SUMS: SumsRequest = { sums: NONE, r: NONE };
 
@@ -36,6 +41,7 @@ const scaleOf = (weights: Weights): number => (typeof weights === 'number' ? wei
 /** A strictly triangular matrix T, stored for fast substitution with I + T. `Triangles` makes them. */
 export class Triangle {
   readonly #kernels = addon<Kernels>();
+  readonly #lease: Lease;
   readonly #execution: number;
   readonly #index: Uint8Array;
   readonly #values: Entries;
@@ -45,13 +51,21 @@ export class Triangle {
 
   /** `bytes` is what a sweep reads of it. Without `makeTranspose`, a transposed solve is the slower. */
   constructor(
+    lease: Lease,
     args: TriangleArguments,
     readonly entryCount: number,
     readonly bytes: number,
     makeTranspose?: () => Triangle,
   ) {
     [this.#execution, this.#index, this.#values, this.#weights] = args;
+    this.#lease = lease;
     this.#makeTranspose = makeTranspose;
+  }
+
+  get #liveKernels(): Kernels {
+    if (this.#lease.hasEnded)
+      throw new NativeError('WRONG_STATE', 'The triangle has been replaced or discarded.');
+    return this.#kernels;
   }
 
   /** x = (I + T)^-1 W b, where x may be b. */
@@ -61,14 +75,14 @@ export class Triangle {
 
   /** x = (I + T)^-T W b, where x may be b. */
   solveTransposed(weights: Weights, b: Entries, x: Entries, sums?: SumsRequest): void {
-    this.#transpose ??= this.#makeTranspose?.();
+    if (!this.#lease.hasEnded) this.#transpose ??= this.#makeTranspose?.();
     if (this.#transpose) this.#transpose.solve(weights, b, x, sums);
     else this.#solve(true, weights, b, x, sums);
   }
 
   /** r += alpha q, then z = (I + T)^-1 W r, where z may be q. */
   updateAndSolve(weights: Weights, r: Entries, alpha: number, q: Entries, z: Entries): void {
-    this.#kernels.triangleUpdateAndSolve(
+    this.#liveKernels.triangleUpdateAndSolve(
       this.#execution,
       this.#index,
       this.#values,
@@ -84,7 +98,7 @@ export class Triangle {
 
   /** t = W b + keep x - t, then x = (I + T)^-1 t. */
   relax(weights: Entries, b: Entries, keep: number, t: Entries, x: Entries): void {
-    this.#kernels.triangleRelax(
+    this.#liveKernels.triangleRelax(
       this.#execution,
       this.#index,
       this.#values,
@@ -99,7 +113,7 @@ export class Triangle {
 
   /** x += (I + T)^-1 (W b + keep x), by way of `work`, which may be b. */
   solveAdd(weights: Entries, b: Entries, keep: number, work: Entries, x: Entries): void {
-    this.#kernels.triangleSolveAdd(
+    this.#liveKernels.triangleSolveAdd(
       this.#execution,
       this.#index,
       this.#values,
@@ -114,11 +128,11 @@ export class Triangle {
 
   /** y = (I + T) x, where y must not overlap x. */
   mult(x: Entries, y: Entries): void {
-    this.#kernels.triangleMult(this.#execution, this.#index, this.#values, this.#weights, x, y);
+    this.#liveKernels.triangleMult(this.#execution, this.#index, this.#values, this.#weights, x, y);
   }
 
   #solve(transposed: boolean, weights: Weights, b: Entries, x: Entries, { sums, r } = NO_SUMS): void {
-    this.#kernels.triangleSolve(
+    this.#liveKernels.triangleSolve(
       this.#execution,
       this.#index,
       this.#values,

@@ -7,8 +7,8 @@ import {
   type RuleArguments,
 } from '../incomplete/pivots.js';
 import { leaveSpare, takeSpare } from '../spares.js';
-import { PackedMatrix } from '../sparse/packed.js';
-import { NONE, Triangle } from './triangle.js';
+import { arraysOf, arraysToChangeOf, PackedMatrix } from '../sparse/packed.js';
+import { NONE, Triangle, type Lease } from './triangle.js';
 import { Views } from './views.js';
 
 type Entries = Float64Array;
@@ -46,7 +46,7 @@ export function invertDiagonal(diagonal: Entries, omega: number, shift: number):
  * matrix's own storage, of which they hold a share. Any others are copied into slices, whose layout later matrices reuse.
  */
 export class Triangles {
-  /** They are new after each `take` or `factor`, and the earlier ones are spoilt. */
+  /** They are new after each `take` or `factor`, and the earlier ones refuse to work. */
   lower!: Triangle;
   upper!: Triangle;
 
@@ -55,6 +55,7 @@ export class Triangles {
   readonly #ends: Int32Array;
   readonly #sizes = new Float64Array(4);
   readonly #failure = new Float64Array(2);
+  #lease: Lease = { hasEnded: false };
   #share: PackedMatrix | undefined;
   #views: Views | undefined;
   #slices: Slices | undefined;
@@ -79,8 +80,8 @@ export class Triangles {
     const views = this.#viewsFor(matrix);
     if (views) {
       const share = (this.#share = new PackedMatrix(this.execution, matrix));
-      this.lower = views.of(share, 'lower', false, lowerWeights, false);
-      this.upper = views.of(share, 'upper', false, upperWeights, false);
+      this.lower = views.of(this.#lease, share, 'lower', false, lowerWeights, false);
+      this.upper = views.of(this.#lease, share, 'upper', false, upperWeights, false);
     } else {
       this.#slice(matrix, (...args) => this.#kernels.sliceMatrix(...args, lowerWeights, upperWeights));
     }
@@ -98,11 +99,18 @@ export class Triangles {
     const views = this.#viewsFor(matrix);
     if (views) {
       const share = (this.#share = new PackedMatrix(this.execution, matrix));
-      const changesSides = kernels.factoringChangesSides(share.arrays[0], isSymmetric);
-      const [index, values] = changesSides ? share.arraysToChange('kept') : share.arrays;
+      const changesSides = kernels.factoringChangesSides(arraysOf(share)[0], isSymmetric);
+      const [index, values] = changesSides ? arraysToChangeOf(share) : arraysOf(share);
       kernels.factorDiagonals(this.#execution, index, values, this.#ends, ...pivoting);
-      this.lower = views.of(share, isSymmetric ? 'upper' : 'lower', isSymmetric, inversePivots, true);
-      this.upper = views.of(share, 'upper', false, inversePivots, false);
+      this.lower = views.of(
+        this.#lease,
+        share,
+        isSymmetric ? 'upper' : 'lower',
+        isSymmetric,
+        inversePivots,
+        true,
+      );
+      this.upper = views.of(this.#lease, share, 'upper', false, inversePivots, false);
     } else {
       this.#slice(matrix, (...args) => kernels.factorIntoSlices(...args, ...pivoting));
     }
@@ -113,9 +121,15 @@ export class Triangles {
 
   /** Frees the values now, where the garbage collector would wait. They are lost. */
   discard(): void {
+    this.#endLease();
     this.#share?.discard();
     if (this.#slices) leaveSpare(this.#slices.store);
     this.#share = this.#slices = this.#factored = undefined;
+  }
+
+  #endLease(): void {
+    this.#lease.hasEnded = true;
+    this.#lease = { hasEnded: false };
   }
 
   get #outcome(): PivotOutcome {
@@ -124,6 +138,7 @@ export class Triangles {
 
   /** Lets go of what this matrix cannot reuse. There are no views if it needs slices. */
   #viewsFor(matrix: PackedMatrix): Views | undefined {
+    this.#endLease();
     this.#factored = undefined;
     if (this.#views?.pattern !== matrix.pattern)
       this.#views = Views.suit(matrix) ? new Views(this.#execution, this.#ends, matrix.pattern) : undefined;
@@ -133,7 +148,7 @@ export class Triangles {
 
   /** `fill` returns false if a layout that was kept lacks a place for some entry. */
   #slice(matrix: PackedMatrix, fill: (...args: [...Source, ...Target]) => boolean): void {
-    const [execution, sizes, [index, values]] = [this.#execution, this.#sizes, matrix.arrays];
+    const [execution, sizes, [index, values]] = [this.#execution, this.#sizes, arraysOf(matrix)];
     const earlier = this.#slices;
     const slices = earlier ?? this.#plan(matrix);
     const { lower, upper, store } = slices;
@@ -142,12 +157,12 @@ export class Triangles {
     if (!earlier || !fill(execution, index, values, this.#ends, lower, upper, store, false, sizes))
       fill(execution, index, values, this.#ends, lower, upper, store, true, sizes);
     this.#slices = slices;
-    this.lower = new Triangle([execution, lower, store, NONE], sizes[0], sizes[2]);
-    this.upper = new Triangle([execution, upper, store, NONE], sizes[1], sizes[3]);
+    this.lower = new Triangle(this.#lease, [execution, lower, store, NONE], sizes[0], sizes[2]);
+    this.upper = new Triangle(this.#lease, [execution, upper, store, NONE], sizes[1], sizes[3]);
   }
 
-  #plan({ arrays, entryCount }: PackedMatrix): Slices {
-    const { lower, upper, storeLength } = this.#kernels.planSlices(arrays[0], this.#ends);
-    return { lower, upper, store: takeSpare(storeLength), entryCount };
+  #plan(matrix: PackedMatrix): Slices {
+    const { lower, upper, storeLength } = this.#kernels.planSlices(arraysOf(matrix)[0], this.#ends);
+    return { lower, upper, store: takeSpare(storeLength), entryCount: matrix.entryCount };
   }
 }

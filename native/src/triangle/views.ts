@@ -1,6 +1,6 @@
 import { addon } from '../addon.js';
-import type { PackedMatrix } from '../sparse/packed.js';
-import { Triangle } from './triangle.js';
+import { arraysOf, type PackedMatrix } from '../sparse/packed.js';
+import { Triangle, type Lease } from './triangle.js';
 
 export type Side = 'lower' | 'upper';
 
@@ -33,18 +33,19 @@ export class Views {
   ) {}
 
   static suit(matrix: PackedMatrix): boolean {
-    return addon<Kernels>().canViewTriangles(matrix.arrays[0]);
+    return addon<Kernels>().canViewTriangles(arraysOf(matrix)[0]);
   }
 
   /** A side of the matrix, or its transpose, with its rows or its columns multiplied by the weights, if there are any. */
   of(
+    lease: Lease,
     matrix: PackedMatrix,
     side: Side,
     transposed: boolean,
     weights: Float64Array,
     weighsColumns: boolean,
   ): Triangle {
-    const [packing, values] = matrix.arrays;
+    const [packing, values] = arraysOf(matrix);
     const fromUpper = side === 'upper';
     const variant = 4 * Number(fromUpper) + 2 * Number(transposed) + Number(weighsColumns);
     const plan = (this.#plans[variant] ??= this.#kernels.planView(
@@ -56,11 +57,12 @@ export class Views {
     ));
     this.#kernels.bindView(plan.index, packing, values);
     return new Triangle(
+      lease,
       [this.execution, plan.index, values, weights],
       // Counting each side would take a pass, and the sum of the two is right as it is.
       Math.max(0, matrix.entryCount - matrix.rowCount) / 2,
       plan.diagonalCount * matrix.rowCount * values.BYTES_PER_ELEMENT,
-      () => this.of(matrix, side, !transposed, weights, !weighsColumns),
+      () => this.of(lease, matrix, side, !transposed, weights, !weighsColumns),
     );
   }
 }

@@ -85,8 +85,11 @@ std::string lastMessage(Handle<Model> model) {
   return {text, strnlen(text, sizeof text)};
 }
 
+bool isIndex(double number) { return number >= 0 && number <= 0x1p53; }
+
 resolvent_range rangeOf(In<double> values) {
-  require(values.size() == 3, "a range has a size, a start and a count");
+  require(values.size() == 3 && std::ranges::all_of(values, isIndex),
+          "a range has a size, a start and a count");
   return {static_cast<int64_t>(values[0]), static_cast<int64_t>(values[1]), static_cast<int64_t>(values[2])};
 }
 
@@ -154,9 +157,9 @@ int32_t diagonal(Handle<Model> model, Out<double> array, Out<double> entries) {
 
 int32_t setUp(Handle<Model> model, Out<double> array, In<int32_t> rowPointers, In<double> columns,
               In<double> values) {
-  require(model->functions.set_up && rowPointers.size() == model->rowCount() + 1 &&
-              static_cast<size_t>(rowPointers.back()) == commonLength(columns, values),
-          "there is no such set-up");
+  require(model->functions.set_up && rowPointers.size() == model->rowCount() + 1, "there is no such set-up");
+  requireRowPointers(rowPointers, commonLength(columns, values));
+  require(std::ranges::all_of(columns, isIndex), "a column is not an index");
   const std::vector<int64_t> indices(columns.begin(), columns.end());
   const resolvent_rows matrix{rowPointers.data(), indices.data(), values.data()};
   return model->functions.set_up(model->callWith(array), &matrix);

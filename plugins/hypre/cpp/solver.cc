@@ -26,9 +26,7 @@ struct Argument<Rows> {
   static Rows take(Call& call) {
     const Rows rows{Argument<In<int32_t>>::take(call), Argument<In<double>>::take(call),
                     Argument<In<double>>::take(call)};
-    require(!rows.pointers.empty() && rows.pointers[0] == 0 && std::ranges::is_sorted(rows.pointers) &&
-                size_t(rows.pointers.back()) == commonLength(rows.columns, rows.values),
-            "the row pointers do not fit the entries");
+    requireRowPointers(rows.pointers, commonLength(rows.columns, rows.values));
     return rows;
   }
 };

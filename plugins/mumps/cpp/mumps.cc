@@ -83,11 +83,12 @@ void setFolder(Handle<Mumps> solver, std::string folder) {
 }
 RESOLVENT_KERNEL(setFolder);
 
-// `order` holds the old index of each new one. MUMPS checks that it is a permutation.
+// `order` holds the old index of each new one.
 void setOrdering(Handle<Mumps> solver, In<int32_t> order) {
   require(order.size() == size_t(solver->id.n), "the ordering must fit the matrix");
-  solver->places.assign(order.size(), 0);
-  for (size_t k = 0; k < order.size(); k++) solver->places.at(order[k]) = k + 1;
+  const std::vector<int32_t> places = inverse(order);
+  solver->places.assign(places.begin(), places.end());
+  for (MUMPS_INT& place : solver->places) place++;
   solver->id.perm_in = solver->places.data();
   solver->icntl(7) = 1;
 }
@@ -99,10 +100,8 @@ void setRows(Handle<Mumps> solver, int32_t size, int32_t firstRow, In<int32_t> r
              In<double> columns, In<double> values) {
   DMUMPS_STRUC_C& id = solver->id;
   const int64_t rowCount = int64_t(rowPointers.size()) - 1;
-  require(rowCount >= 0 && firstRow >= 0 && firstRow + rowCount <= size && rowPointers[0] == 0 &&
-              std::ranges::is_sorted(rowPointers) &&
-              size_t(rowPointers.back()) == commonLength(columns, values),
-          "the rows must fit the matrix");
+  requireRowPointers(rowPointers, commonLength(columns, values));
+  require(firstRow >= 0 && firstRow + rowCount <= size, "the rows must fit the matrix");
   std::vector<MUMPS_INT> newRows, newColumns, ownRows(rowCount);
   std::vector<double> newValues;
   const size_t expected = (id.sym ? (values.size() + rowCount) / 2 : values.size()) + 1;

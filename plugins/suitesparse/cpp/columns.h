@@ -39,11 +39,7 @@ struct Columns {
   // Empty, or a permutation.
   std::vector<Long> ordering(In<int32_t> order) const {
     require(order.empty() || Long(order.size()) == size, "the ordering must fit the matrix");
-    std::vector<bool> seen(order.size());
-    for (const int32_t row : order) {
-      require(row >= 0 && row < size && !seen[row], "the ordering must be a permutation");
-      seen[row] = true;
-    }
+    inverse(order);
     return {order.begin(), order.end()};
   }
 

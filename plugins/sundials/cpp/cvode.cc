@@ -47,8 +47,10 @@ struct Integrator {
   // Gives what CVODE expects of a callback: 0 if all is well, 1 to try a shorter step, -1 to stop.
   template <class... Arguments>
   int call(const Callback& callback, N_Vector from, N_Vector to, Arguments... arguments) const {
+    if (space.hasStopped) return -1;
     std::ranges::copy(entriesOf(from), problem.input.begin());
     const std::optional<double> succeeded = callback.attempt(arguments...);
+    space.hasStopped = !succeeded;
     if (!succeeded) return -1;
     if (to) std::ranges::copy(problem.output, entriesOf(to).begin());
     return *succeeded ? 0 : 1;
@@ -170,9 +172,11 @@ int32_t step(Handle<Integrator> self, double stop, Out<double> report, Out<doubl
   void* cvode = self->cvode;
   self->problem = {self->fitting(input), self->fitting(output), rate, prepare, precondition};
   self->space.reduce = reduce;
+  self->space.hasStopped = false;
   self->check(CVodeSetStopTime(cvode, stop));
   double time = NAN, nextStep;
   const int flag = CVode(cvode, stop, self->work, &time, CV_ONE_STEP);
+  if (self->space.hasStopped) return flag;
   int order;
   long rejections, failedSolves, nonlinearIterations, linearIterations;
   CVodeGetCurrentStep(cvode, &nextStep);

@@ -92,11 +92,11 @@ void describe(_generic_N_Vector_Ops& ops) {
 }  // namespace
 
 void Space::sum(Out<double> values) const {
-  if (isShared) reduce.attempt(values, false);
+  if (isShared && !reduce.attempt(values, false)) hasStopped = true;
 }
 
 double Space::max(double value) const {
-  if (isShared) reduce.attempt(Out<double>(&value, 1), true);
+  if (isShared && !reduce.attempt(Out<double>(&value, 1), true)) hasStopped = true;
   return value;
 }
 

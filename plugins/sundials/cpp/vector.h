@@ -18,6 +18,8 @@ struct Space {
   bool isShared;
   // Takes the values, and whether it is their maxima that are wanted.
   Callback reduce;
+  // Whether a callback of this step has thrown. The arrays that JavaScript lent may then be gone.
+  mutable bool hasStopped = false;
 };
 
 // Null if memory runs out. The space must outlive it and its clones.

@@ -144,16 +144,13 @@ void analyse(Handle<SuperLu> solver, const Csr& matrix, In<int32_t> order) {
   solver->indices.assign(matrix.columns.begin(), matrix.columns.end());
   for (auto* indices : {&solver->columnPlaces, &solver->rowPlaces, &solver->tree}) indices->assign(size, -1);
   for (auto* scales : {&solver->rowScales, &solver->columnScales}) scales->resize(size);
-  for (size_t k = 0; k < order.size(); k++) {
-    require(order[k] >= 0 && order[k] < size && solver->columnPlaces[order[k]] < 0,
-            "the ordering must be a permutation");
-    solver->columnPlaces[order[k]] = k;
-  }
   if (order.empty()) {
     const Memory::InUse inUse(solver->memory);
     SuperMatrix A = solver->matrix();
     A.nrow = A.ncol = size;
     get_perm_c(solver->ordering, &A, solver->columnPlaces.data());
+  } else {
+    solver->columnPlaces = inverse(order);
   }
   solver->size = size;
 }

@@ -3,7 +3,7 @@
 // trusted.
 #pragma once
 
-#include "binding/node/values.h"
+#include "binding/node/overlaps.h"
 
 namespace resolvent {
 
@@ -39,10 +39,12 @@ class FrameCall final : public Call {
   double takeNumber() override { return take(kNumberTag).number; }
   bool takeBoolean() override { return take(kBooleanTag).number != 0; }
 
-  RawArray takeArray(ElementType type) override {
-    const Frame::Value& array = take(static_cast<int>(type));
-    return {reinterpret_cast<void*>(static_cast<intptr_t>(array.number)),
-            static_cast<size_t>(static_cast<int64_t>(array.length))};
+  RawArray takeArray(ElementType type, Access access) override {
+    const Frame::Value& value = take(static_cast<int>(type));
+    const RawArray array{reinterpret_cast<void*>(static_cast<intptr_t>(value.number)),
+                         static_cast<size_t>(static_cast<int64_t>(value.length))};
+    overlaps_.check(array, type, access);
+    return array;
   }
 
   void returnNumber(double value) override { result_ = {kNumberTag, value, 0}; }
@@ -50,7 +52,6 @@ class FrameCall final : public Call {
 
   // A kernel that needs any of these is not light.
   std::string takeString() override { throw Refusal(); }
-  bool skipUndefined() override { throw Refusal(); }
   void returnString(const std::string&) override { throw Refusal(); }
   void addNumber(const char*, double) override { throw Refusal(); }
   void addString(const char*, const std::string&) override { throw Refusal(); }
@@ -64,6 +65,8 @@ class FrameCall final : public Call {
 
   const Frame::Value *next_, *const end_;
   Frame::Value& result_;
+  Overlaps::Use uses_[Frame::kMostArguments];
+  Overlaps overlaps_{uses_};
 };
 
 // Makes the frame's result a typed array's place, or a refusal.

@@ -15,13 +15,16 @@ struct ArrayClass {
   napi_typedarray_type type;
   const char* name;
   size_t width;
+  bool isWhole = true;
 };
 
 // In the order of ElementType.
-constexpr ArrayClass kArrayClasses[] = {
-    {napi_float64_array, "Float64Array", 8}, {napi_float32_array, "Float32Array", 4},
-    {napi_int32_array, "Int32Array", 4},     {napi_int16_array, "Int16Array", 2},
-    {napi_uint16_array, "Uint16Array", 2},   {napi_uint8_array, "Uint8Array", 1}};
+constexpr ArrayClass kArrayClasses[] = {{napi_float64_array, "Float64Array", 8, false},
+                                        {napi_float32_array, "Float32Array", 4, false},
+                                        {napi_int32_array, "Int32Array", 4},
+                                        {napi_int16_array, "Int16Array", 2},
+                                        {napi_uint16_array, "Uint16Array", 2},
+                                        {napi_uint8_array, "Uint8Array", 1}};
 
 inline const ArrayClass& classOf(ElementType type) { return kArrayClasses[static_cast<int>(type)]; }
 
@@ -29,7 +32,8 @@ inline const ArrayClass& classOf(ElementType type) { return kArrayClasses[static
 struct View {
   // Of any other value, it has no class.
   View(napi_env env, napi_value value) {
-    napi_typedarray_type found;
+    // Node-API leaves it unset for a class that is newer than itself, as Float16Array is in Node 24.0.
+    napi_typedarray_type found = napi_uint8_clamped_array;
     if (napi_get_typedarray_info(env, value, &found, &array.length, &array.data, nullptr, nullptr) == napi_ok)
       type = found;
   }
