@@ -10,12 +10,14 @@ endif()
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cc)
 list(FILTER kernel_sources EXCLUDE REGEX "/cpp/(binding|external|mpi)/[^/]*$")
+get_target_property(binding_sources resolvent_binding SOURCES)
+list(REMOVE_ITEM kernel_sources ${binding_sources})
 resolvent_addon(kernels SOURCES ${kernel_sources})
 target_compile_options(kernels PRIVATE -fopenmp-simd -pthread)
 target_link_options(kernels PRIVATE -pthread)
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS cpp/mpi/*.cc)
-resolvent_addon(mpi SOURCES ${mpi_sources} cpp/external/mpi_version.cc MPI)
+resolvent_addon(mpi SOURCES ${mpi_sources} MPI)
 
 resolvent_addon(metis SOURCES cpp/external/metis.cc HEADERS metis.h HEADER_FOLDERS metis LIBRARIES metis)
 
