@@ -1,5 +1,16 @@
-import { ResolventError, showValue } from '@resolvent/registry';
+import { quoted, ResolventError, showValue } from '@resolvent/registry';
 import type { Comm } from './comm/comm.js';
+
+/** Real nests are a few solvers deep. One without end would overflow the stack. */
+const DEEPEST_SOLVER = 50;
+
+/** `depth` counts the solvers around one that is being made. */
+export function assertDepth(depth: number, prefix: string): void {
+  if (depth > DEEPEST_SOLVER)
+    invalidOption(
+      `Solvers are nested deeper than the limit of ${DEEPEST_SOLVER}, at the prefix ${quoted(prefix)}.`,
+    );
+}
 
 /** Keeps `undefined` or a string from turning into NaN far from its cause. */
 export function assertNumber(value: unknown, what: string): asserts value is number {

@@ -20,6 +20,7 @@ export {
   optionsOfKind,
   optionsOfType,
   type PluginOutline,
+  quoted,
   type Registry,
   ResolventError,
   type Selection,

@@ -79,6 +79,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+export const excerpt = (text: string, length = 60): string =>
+  (text.length > length ? `${text.slice(0, length - 3)}...` : text).replace(/\p{C}/gu, '?');
+
+/** @experimental Text from a file, in quotes, and made short and harmless for a message. */
+export const quoted = (text: string): string => `"${excerpt(text)}"`;
+
 /** A value as an error message shows it. */
 export function showValue(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);

@@ -1,4 +1,4 @@
-export { codeOf, messageOf, ResolventError, showValue, type ErrorCode } from './errors.js';
+export { codeOf, messageOf, quoted, ResolventError, showValue, type ErrorCode } from './errors.js';
 export { explainOptions, helpLines, showSetting, type OptionHelp } from './help.js';
 export { assertKeys } from './keys.js';
 export { loadPlugins } from './loading/load.js';

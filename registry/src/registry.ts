@@ -1,4 +1,4 @@
-import { ResolventError } from './errors.js';
+import { quoted, ResolventError } from './errors.js';
 import {
   dependsOn,
   flagsOf,
@@ -108,7 +108,7 @@ export class Registry {
       (elsewhere.length > 0 ? ` It is a type of ${elsewhere.map(labelOf).join(' and ')}.` : '');
     throw new ResolventError(
       'UNKNOWN_TYPE',
-      `Unknown ${labelOf(kind)} type "${name}"${origin ? ` in ${origin}` : ''}.${hint}\nRegistered: ${known.join(', ') || 'none'}.`,
+      `Unknown ${labelOf(kind)} type ${quoted(name)}${origin ? ` in ${origin}` : ''}.${hint}\nRegistered: ${known.join(', ') || 'none'}.`,
     );
   }
 

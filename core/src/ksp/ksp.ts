@@ -1,4 +1,5 @@
 import { codeOf, messageOf, ResolventError } from '@resolvent/registry';
+import { assertDepth } from '../checks.js';
 import { MissingCapabilityError } from '../capability.js';
 import { complexVersionOf } from '../complex/kind.js';
 import { realView } from '../complex/real-view.js';
@@ -75,6 +76,7 @@ export class KSP extends ResolventObject {
     private readonly borrowedPC?: PC,
   ) {
     super(context, 'KSP', identity);
+    assertDepth(depth, this.prefix);
     const layers = settings.map(splitLayer);
     this.#configuration = configurationOf(
       this,

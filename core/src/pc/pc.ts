@@ -1,6 +1,6 @@
 import { ResolventError, type Selection, type SettingsLayer } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
-import { assertCallback } from '../checks.js';
+import { assertCallback, assertDepth } from '../checks.js';
 import { assertReal } from '../complex/scalar.js';
 import { sameChoice, withLayer } from '../configuration.js';
 import type { Context } from '../context/context.js';
@@ -49,6 +49,7 @@ export class PC extends ResolventObject {
     readonly depth = 0,
   ) {
     super(context, 'PC', identity);
+    assertDepth(depth, this.prefix);
     this.#select(layers);
   }
 

@@ -1,6 +1,6 @@
 import { ResolventError, showValue, type SettingsLayer } from '@resolvent/registry';
 import { MissingCapabilityError } from '../capability.js';
-import { assertSameRanks } from '../checks.js';
+import { assertDepth, assertSameRanks } from '../checks.js';
 import { sameChoice } from '../configuration.js';
 import type { Context } from '../context/context.js';
 import { Watchers, type SolveWatch } from '../context/watchers.js';
@@ -63,6 +63,7 @@ export class SNES extends ResolventObject {
     const layout =
       equations instanceof NonlinearSystem ? equations.layout : (dm?.layout ?? matrix?.rowLayout);
     super(context, 'SNES', { ...identity, comm: layout?.comm ?? identity.comm });
+    assertDepth(depth, this.prefix);
     this.#problem = problem;
     this.#system = this.#givenSystem =
       equations instanceof NonlinearSystem

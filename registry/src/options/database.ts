@@ -1,4 +1,4 @@
-import { ResolventError } from '../errors.js';
+import { excerpt, ResolventError } from '../errors.js';
 import { remembered } from '../remembered.js';
 import { didYouMean, nearest } from '../suggest.js';
 import {
@@ -18,12 +18,14 @@ export interface UnreadOption extends GivenOption {
   readonly needless: string | undefined;
 }
 
+const FEW_NUMBERS = 3;
+
 const normalize = (name: string): string => (name.startsWith('-') ? name.slice(1) : name).toLowerCase();
 
 function parseGiven(declaration: OptionDeclaration, { name, value, source }: GivenOption): unknown {
   const parsed = parseValue(declaration, value);
   if (parsed !== undefined) return parsed;
-  const found = value === undefined ? 'has no value' : `has the value "${value}"`;
+  const found = value === undefined ? 'has no value' : `has the value "${excerpt(value, 200)}"`;
   const hint = didYouMean(value ?? '', declaration.choices ?? []);
   throw new ResolventError(
     'INVALID_OPTION',
@@ -114,22 +116,16 @@ export class OptionsDatabase {
    */
   read(declaration: OptionDeclaration, flag: string, prefix = ''): unknown {
     const { aliases = [], switches = {} } = declaration;
-    const names = [flag, ...aliases, ...Object.keys(switches)].map((name) => prefix + name);
-    const switchedOff = new Set<string>();
-    for (const option of this.all(...names).reverse()) {
-      const name = option.name.slice(prefix.length);
-      if (!Object.hasOwn(switches, name)) return parseGiven(declaration, option);
-      if (!switchedOff.has(name) && parseGiven({ type: 'boolean', help: '' }, option)) return switches[name];
-      switchedOff.add(name);
-    }
-    if (prefix === '') return undefined;
-    for (const { index, 0: number } of [...prefix.matchAll(/(?<=_)\d+_/g)].reverse()) {
-      const value = this.read(
-        declaration,
-        flag,
-        prefix.slice(0, index) + prefix.slice(index + number.length),
-      );
-      if (value !== undefined) return value;
+    const flags = [flag, ...aliases, ...Object.keys(switches)];
+    for (const family of prefix === '' ? [''] : this.#families(prefix, '', flags)) {
+      const switchedOff = new Set<string>();
+      for (const option of this.all(...flags.map((name) => family + name)).reverse()) {
+        const name = option.name.slice(family.length);
+        if (!Object.hasOwn(switches, name)) return parseGiven(declaration, option);
+        if (!switchedOff.has(name) && parseGiven({ type: 'boolean', help: '' }, option))
+          return switches[name];
+        switchedOff.add(name);
+      }
     }
     return undefined;
   }
@@ -174,6 +170,20 @@ export class OptionsDatabase {
         suggestion: nearest(option.name.split('=')[0], this.#asked),
         needless: this.#needless.get(option.name),
       }));
+  }
+
+  /** The prefix `head + tail`, and then each that lacks some of the numbers in `head`, from the last to the first. */
+  *#families(head: string, tail: string, flags: readonly string[]): Generator<string> {
+    yield head + tail;
+    const numbers = [...head.matchAll(/(?<=_)\d+_/g)];
+    const isGiven = (ending: string): boolean =>
+      this.#given.some(({ name }) => name.endsWith(normalize(ending)));
+    for (const { index, 0: number } of numbers.reverse()) {
+      const rest = head.slice(index + number.length) + tail;
+      // Each number doubles the prefixes, so in a deep nest only those are followed that an option could have.
+      if (numbers.length <= FEW_NUMBERS || flags.some((flag) => isGiven(rest + flag)))
+        yield* this.#families(head.slice(0, index), rest, flags);
+    }
   }
 
   #get<Value>(name: string, type: OptionType): Value | undefined {

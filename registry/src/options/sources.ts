@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { messageOf, ResolventError } from '../errors.js';
+import { excerpt, messageOf, ResolventError } from '../errors.js';
 import { OptionsDatabase } from './database.js';
 import { splitWords, WordReader, type GivenOption } from './words.js';
 
@@ -15,23 +15,42 @@ export interface OptionSources {
 
 const ENVIRONMENT_VARIABLES = ['PETSC_OPTIONS', 'RESOLVENT_OPTIONS'];
 
-function readText(path: string): string {
-  let bytes: Buffer;
+/** For all the files together, each counted as often as it is named. docs/limits.md states them. */
+const MOST = { megabytes: 4, options: 10_000, depth: 32 };
+
+const pastLimit = (path: string, limit: string): ResolventError =>
+  new ResolventError('INVALID_OPTION', `With ${path}, the options files are past the limit of ${limit}.`);
+
+/** Only as much as fits in `room`, since a pipe or a device may have no end. */
+function readStart(path: string, room: Buffer): Buffer {
+  let descriptor: number | undefined;
   try {
-    bytes = readFileSync(path);
+    descriptor = openSync(path, 'r');
+    let done = 0;
+    for (let count; (count = readSync(descriptor, room, done, room.length - done, null)) > 0;) done += count;
+    return room.subarray(0, done);
   } catch (cause) {
-    throw new ResolventError('FILE_ACCESS', `Cannot read the options file ${path}: ${messageOf(cause)}`, {
-      cause,
-    });
+    const message = `Cannot read the options file ${excerpt(path, 400)}: ${excerpt(messageOf(cause), 400)}`;
+    throw new ResolventError('FILE_ACCESS', message, { cause });
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
-  const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  return new TextDecoder(marked ?? 'utf-8').decode(bytes);
+}
+
+/** UTF-16 shows by its byte-order mark, or by the zero beside its first character. */
+function decoded(bytes: Buffer): string {
+  const head = bytes.toString('hex', 0, 2);
+  const wide = /^(fffe|..00)/.test(head) ? 'utf-16le' : /^(feff|00..)/.test(head) ? 'utf-16be' : undefined;
+  return new TextDecoder(wide ?? 'utf-8').decode(bytes);
 }
 
 /** Reads options files, with the files that they name in turn, and collects their `alias` lines. */
 class OptionFiles {
   readonly aliases = new Map<string, string>();
   readonly #open: string[] = [];
+  #bytesLeft = MOST.megabytes * 2 ** 20;
+  #room: Buffer | undefined;
+  #optionsLeft = MOST.options;
 
   namedIn(options: readonly GivenOption[]): GivenOption[] {
     return options.flatMap(({ name, value, source }) => {
@@ -45,14 +64,19 @@ class OptionFiles {
   read(path: string): GivenOption[] {
     if (this.#open.includes(resolve(path)))
       throw new ResolventError('INVALID_OPTION', `The options file ${path} includes itself.`);
+    if (this.#open.length === MOST.depth) throw pastLimit(path, `${MOST.depth} files within one another`);
+    const bytes = readStart(path, (this.#room ??= Buffer.allocUnsafe(this.#bytesLeft + 1)));
+    if ((this.#bytesLeft -= bytes.length) < 0) throw pastLimit(path, `${MOST.megabytes} MB`);
     const reader = new WordReader();
-    for (const [index, line] of readText(path)
+    for (const [index, line] of decoded(bytes)
       .split(/\r\n|\r|\n/)
       .entries()) {
       const source = `${path}, line ${index + 1}`;
       if (/^\s*alias\s/.test(line)) this.#addAlias(splitWords(line, source), source);
       else reader.readText(line, source);
+      if (reader.options.length > this.#optionsLeft) throw pastLimit(path, `${MOST.options} options`);
     }
+    this.#optionsLeft -= reader.options.length;
     this.#open.push(resolve(path));
     const options = reader.options.flatMap((option) => [option, ...this.namedIn([option])]);
     this.#open.pop();

@@ -1,4 +1,4 @@
-import { ResolventError } from '../errors.js';
+import { excerpt, quoted, ResolventError } from '../errors.js';
 
 /** An option as the user gave it. */
 export interface GivenOption {
@@ -16,11 +16,13 @@ export function splitWords(text: string, source: string): string[] {
     const quoted = doubled ?? single;
     if (quoted !== undefined) words.push(quoted);
     else if (/^["']/.test(word))
-      throw new ResolventError('INVALID_OPTION', `A quote is not closed in ${source}: ${word}`);
+      throw new ResolventError('INVALID_OPTION', `A quote is not closed in ${source}: ${excerpt(word)}`);
     else if (!word.startsWith('#')) words.push(word);
   }
   return words;
 }
+
+const LONGEST_PREFIX = 1000;
 
 /** Negative numbers are values, not names. */
 const isOptionName = (word: string): boolean =>
@@ -31,6 +33,7 @@ export class WordReader {
   readonly options: GivenOption[] = [];
   /** The words that are neither a name nor a value. */
   readonly positionals: string[] = [];
+  /** Each begins with the one before it. */
   readonly #prefixes: string[] = [];
 
   read(words: readonly string[], source: string): this {
@@ -52,7 +55,7 @@ export class WordReader {
     if (this.positionals.length === 0) return this;
     throw new ResolventError(
       'INVALID_OPTION',
-      `"${this.positionals[0]}" in ${source} is neither an option nor the value of one. ` +
+      `${quoted(this.positionals[0])} in ${source} is neither an option nor the value of one. ` +
         'Options begin with a dash; put a value with spaces in quotes.',
     );
   }
@@ -61,12 +64,18 @@ export class WordReader {
     if (name === 'prefix_push') {
       if (!value)
         throw new ResolventError('INVALID_OPTION', `-prefix_push in ${source} needs a prefix, such as sub_.`);
-      this.#prefixes.push(value.toLowerCase());
+      const prefix = (this.#prefixes.at(-1) ?? '') + value.toLowerCase();
+      if (prefix.length > LONGEST_PREFIX)
+        throw new ResolventError(
+          'INVALID_OPTION',
+          `-prefix_push in ${source} makes a prefix longer than the limit of ${LONGEST_PREFIX} characters.`,
+        );
+      this.#prefixes.push(prefix);
     } else if (name === 'prefix_pop') {
       if (this.#prefixes.pop() === undefined)
         throw new ResolventError('INVALID_OPTION', `-prefix_pop in ${source} has no -prefix_push before it.`);
     } else {
-      this.options.push({ name: this.#prefixes.join('') + name, value, source });
+      this.options.push({ name: (this.#prefixes.at(-1) ?? '') + name, value, source });
     }
   }
 }
