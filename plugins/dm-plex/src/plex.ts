@@ -1,8 +1,11 @@
 import {
+  codeOf,
   declareOptions,
   defineDM,
   invalid,
+  messageOf,
   objectOption,
+  ResolventError,
   type DM,
   type PartitionerSettings,
   type Settings,
@@ -74,7 +77,13 @@ function describedMesh(dm: DM, { file, spaceDimension, mesh, box }: Settings<typ
     return mesh === undefined ? boxMesh(dm, box) : meshFromArrays(context, comm, mesh);
   }
   using viewer = context.viewers.reader(file, dm);
-  return meshFromArrays(context, comm, viewer.readMesh({ spaceDimension }));
+  const arrays = viewer.readMesh({ spaceDimension });
+  try {
+    return meshFromArrays(context, comm, arrays);
+  } catch (cause) {
+    if (codeOf(cause) !== 'INVALID_ARGUMENT') throw cause;
+    throw new ResolventError('FILE_FORMAT', `${file}: ${messageOf(cause)}`, { cause });
+  }
 }
 
 export const plex = defineDM({

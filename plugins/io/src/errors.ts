@@ -1,19 +1,17 @@
 import { ResolventError } from '@resolvent/core';
 
+/** Names that come from a file may hold anything, and must not steer a terminal. */
+const printable = (text: string): string => text.replace(/\p{Cc}/gu, '?');
+
 /** `where` names the file, and the line or the variable in it. */
 export const malformed = (where: string, cause: string): ResolventError =>
-  new ResolventError('FILE_FORMAT', `${where}: ${cause}`);
+  new ResolventError('FILE_FORMAT', printable(`${where}: ${cause}`));
 
 export const unsupported = (where: string, cause: string): ResolventError =>
-  new ResolventError('UNSUPPORTED', `${where}: ${cause}`);
+  new ResolventError('UNSUPPORTED', printable(`${where}: ${cause}`));
 
 export const complexValues = (where: string): ResolventError =>
   unsupported(where, 'the values are complex, and only real ones can be read from this format.');
-
-/** Text from a file, made short and harmless for a message. */
-export function quoted(text: string): string {
-  return `"${(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{C}/gu, '?')}"`;
-}
 
 /** Runs calls to the file system, and names the file and the cause if one fails. */
 export function accessing<Value>(action: 'read' | 'write', file: string, work: () => Value): Value {

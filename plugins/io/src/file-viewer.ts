@@ -43,14 +43,20 @@ export const recognizing =
   (file, context) =>
     context.service<InputFiles>(InputFiles.service).inspect(file, test);
 
+/** Warns from the one rank that reads. */
+export const warningOf =
+  ({ context }: Viewer) =>
+  (text: string): void =>
+    context.warn(text, context.self);
+
 /** Collective. Only rank 0 gets the file. */
-export const openInput = ({ context, comm, file = '' }: Viewer): InputFile | undefined =>
+export const openInput = ({ context, comm, file = '' }: Viewer, allowHuge: boolean): InputFile | undefined =>
   comm.agree(() =>
-    comm.rank === 0 ? context.service<InputFiles>(InputFiles.service).open(file) : undefined,
+    comm.rank === 0 ? context.service<InputFiles>(InputFiles.service).open(file, allowHuge) : undefined,
   );
 
 export function reading(viewer: Viewer, settings: ReadSettings, read: Reader): ViewerMethod {
-  const source = openInput(viewer);
+  const source = openInput(viewer, settings.allowHuge);
   const catalogue = source && new Catalogue(source, () => read(source, viewer.context.execution));
   const loader = new Loader(viewer, settings, catalogue);
   return {

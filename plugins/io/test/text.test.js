@@ -273,3 +273,15 @@ describeOnRanks(import.meta.url, 'Text files', () => {
     });
   }
 });
+
+describe('A table that is cut short', () => {
+  it('gives an error where a row is not whole, and a warning where the last number may not be', () =>
+    withFolder(({ context, file, printed }) => {
+      for (const text of ['1,2,3\n4,5', '1,2,3\n4,5,', '1\n2e', '"1"\n"2', `${'1\n'.repeat(600)}\0\0\0\0`])
+        expectError(() => context.loadMat(file(text, 'a.csv')), 'FILE_FORMAT', 'a.csv, line', 'cut short');
+      expect(entriesOf(context.loadVec(file('1\n25\n')))).to.eql([1, 25]);
+      expect(printed.warnings).to.equal('');
+      expect(entriesOf(context.loadVec(file('1\n2')))).to.eql([1, 2]);
+      expect(printed.warnings).to.include('line 2 has no newline');
+    }));
+});

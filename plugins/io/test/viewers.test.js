@@ -197,3 +197,11 @@ describe('Viewers and processes', () => {
     });
   });
 });
+
+describe('A name that promises a format which cannot be written', () => {
+  it('is refused, and gets no plain text', () =>
+    withFolder(({ context, path }) => {
+      for (const name of ['u.h5', 'u.vtk', 'u.pvts.gz'])
+        expectError(() => vecFrom(context, [1]).view(path(name)), 'UNSUPPORTED', name);
+    }));
+});

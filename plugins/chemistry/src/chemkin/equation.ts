@@ -1,5 +1,6 @@
+import { quoted } from '@resolvent/core';
 import type { Names } from './names.js';
-import { quoted, type Line } from './text.js';
+import type { Line } from './text.js';
 
 const MOST_MOLECULES = 50;
 

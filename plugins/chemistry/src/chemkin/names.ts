@@ -1,4 +1,5 @@
-import { quoted, type Line } from './text.js';
+import { quoted } from '@resolvent/core';
+import type { Line } from './text.js';
 
 const MOST_ELEMENTS = 100;
 /** A cell's Jacobian is dense. */

@@ -1,3 +1,4 @@
+import { quoted } from '@resolvent/core';
 import {
   STANDARD_PRESSURE,
   type Arrhenius,
@@ -11,7 +12,7 @@ import {
 import { readEquation, type Equation } from './equation.js';
 import type { Names } from './names.js';
 import type { Section } from './sections.js';
-import { quoted, type Line } from './text.js';
+import type { Line } from './text.js';
 import { readUnits, type Units } from './units.js';
 
 const MOST_REACTIONS = 50_000;

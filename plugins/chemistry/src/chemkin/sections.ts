@@ -1,5 +1,5 @@
-import { ResolventError } from '@resolvent/core';
-import { Line, linesOf, quoted, type Text } from './text.js';
+import { quoted, ResolventError } from '@resolvent/core';
+import { Line, linesOf, type Text } from './text.js';
 
 const KEYWORDS = ['ELEMENTS', 'SPECIES', 'THERMO', 'REACTIONS'] as const;
 type Keyword = (typeof KEYWORDS)[number];

@@ -1,7 +1,8 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { messageOf, ResolventError } from '@resolvent/core';
+import { codeOf, messageOf, quoted, ResolventError } from '@resolvent/core';
 
 const MOST_BYTES = 32 * 2 ** 20;
+const MOST_LINES = 500_000;
 const LONGEST_LINE = 4096;
 
 /** The contents of a file, and what messages call it. */
@@ -12,16 +13,18 @@ export interface Text {
 
 /** A line that is not blank, without its comment. */
 export class Line {
-  readonly words: string[];
-
   constructor(
     readonly file: string,
     readonly number: number,
     readonly text: string,
   ) {
-    this.words = text.trim().split(/\s+/);
     if (text.length > LONGEST_LINE)
       this.refuse(`a line may have ${LONGEST_LINE} characters, besides its comment.`);
+  }
+
+  /** They are not kept, since they take many times the room of the text. */
+  get words(): string[] {
+    return this.text.trim().split(/\s+/);
   }
 
   /** For what is not valid CHEMKIN. */
@@ -49,10 +52,6 @@ export class Line {
   }
 }
 
-/** Text from a file, made short and harmless for a message. */
-export const quoted = (text: string): string =>
-  `"${(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{C}/gu, '?')}"`;
-
 /** Fortran may write D for E, and a blank for the exponent's plus sign. */
 export function realOf(word: string): number | undefined {
   const parts = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ED]([+ -]?\d+))?$/i.exec(word.trim());
@@ -60,16 +59,15 @@ export function realOf(word: string): number | undefined {
   return Number.isFinite(value) ? value : undefined;
 }
 
-export function linesOf({ name, content }: Text): Line[] {
+export function* linesOf({ name, content }: Text): Generator<Line> {
   if (content.length > MOST_BYTES) throw tooLarge(name);
-  return content
-    .replace(/^\ufeff/, '')
-    .split(/\r*\n|\r/)
-    .flatMap((whole, index) => {
-      // DOS ends a file with Ctrl-Z.
-      const text = whole.split('!', 1)[0].replaceAll('\x1a', '').trimEnd();
-      return text === '' ? [] : new Line(name, index + 1, text);
-    });
+  let number = 0;
+  for (const [, whole] of content.replace(/^\ufeff/, '').matchAll(/([^\r\n]*)(?:\r{0,2}\n|\r|$)/g)) {
+    if (++number > MOST_LINES) new Line(name, number, '').refuse(`a file may have ${MOST_LINES} lines.`);
+    // DOS ends a file with Ctrl-Z.
+    const text = whole.split('!', 1)[0].replaceAll('\x1a', '').trimEnd();
+    if (text !== '') yield new Line(name, number, text);
+  }
 }
 
 const tooLarge = (name: string): ResolventError =>
@@ -107,6 +105,11 @@ export function readText(file: string): Text {
   } catch (error) {
     if (error instanceof ResolventError) throw error;
     if (error instanceof RangeError) throw tooLarge(file);
+    if (codeOf(error)?.startsWith('Z_'))
+      throw new ResolventError(
+        'FILE_FORMAT',
+        `${file}: the compressed data is damaged or cut short (${messageOf(error)}).`,
+      );
     throw new ResolventError('FILE_ACCESS', `Cannot read ${file}: ${messageOf(error)}.`, { cause: error });
   }
 }

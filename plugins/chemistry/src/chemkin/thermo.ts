@@ -1,7 +1,8 @@
+import { quoted } from '@resolvent/core';
 import type { Species } from '../model.js';
 import type { Names } from './names.js';
 import type { Section } from './sections.js';
-import { quoted, realOf, type Line } from './text.js';
+import { realOf, type Line } from './text.js';
 
 const COEFFICIENT_WIDTH = 15;
 

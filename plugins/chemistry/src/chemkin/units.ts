@@ -1,5 +1,6 @@
+import { quoted } from '@resolvent/core';
 import { AVOGADRO, GAS_CONSTANT, type Arrhenius } from '../model.js';
-import { quoted, type Line } from './text.js';
+import type { Line } from './text.js';
 
 const CALORIE = 4.184;
 const ELECTRON_VOLT = 1.602176634e-19;

@@ -3,6 +3,7 @@ import {
   formatDescription,
   formatGeneral,
   ResolventError,
+  unsupported,
   widthOf,
   type Mat,
   type Vec,
@@ -150,6 +151,15 @@ function asciiWriter(output: Output, viewer: Viewer): Writer {
   };
 }
 
+/** Text under such a name would be found out only when another program fails to read it. */
+function assertPlainEnding({ file = '' }: Viewer): void {
+  const ending = /\.(h5|hdf5|vtk|pvts|pvtr)(?=(\.gz)?$)/i.exec(file)?.[0];
+  if (ending)
+    unsupported(
+      `${file}: ${ending} files cannot be written. Use .npz, .mat or .bin for arrays, .vts for a grid, or .vtu for a mesh.`,
+    );
+}
+
 function assertWriting({ type, mode }: Viewer): void {
   if (mode === 'read')
     throw new ResolventError(
@@ -165,6 +175,7 @@ export const ascii = defineViewer({
   extensions: { '.m': 'ascii_matlab' },
   create(viewer) {
     assertWriting(viewer);
+    assertPlainEnding(viewer);
     return writing(viewer, 'text', (output) => asciiWriter(output, viewer));
   },
 });

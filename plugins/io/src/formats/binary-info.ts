@@ -1,8 +1,8 @@
 // FILE.info, which accompanies a PETSc binary file: options for loading it, and the names of its objects.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { Mat, Vec, Viewer } from '@resolvent/core';
-import { accessing, malformed, quoted } from '../errors.js';
+import { quoted, type Mat, type Vec, type Viewer } from '@resolvent/core';
+import { accessing, malformed } from '../errors.js';
 import type { StoredArray } from '../input/stored.js';
 import { FileSink } from '../output/file-sink.js';
 import { VariableNames } from '../output/names.js';
@@ -11,24 +11,41 @@ type Preferences = Record<'mat' | 'vec', { blockSize?: number; type?: string }>;
 
 const infoPath = (file: string): string => `${file.replace(/\.gz$/i, '')}.info`;
 
+/** PETSc adds a line for each object. */
+const MOST_MEGABYTES = 32;
+const MOST_REPORTED = 10;
+
+function textOf(path: string): string {
+  const status = existsSync(path) ? statSync(path) : undefined;
+  if (!status?.isFile()) return '';
+  if (status.size > MOST_MEGABYTES * 2 ** 20)
+    throw malformed(
+      path,
+      `it is longer than the limit of ${MOST_MEGABYTES} MB. Use -viewer_binary_skip_info.`,
+    );
+  return readFileSync(path, 'utf8');
+}
+
 /** Heeds only the options that describe the objects, since a data file should not steer a program. */
-export function readInfo(
-  file: string,
-  warn: (text: string) => void,
-): Record<string, StoredArray['preferred']> {
+export function readInfo(file: string, { context }: Viewer): Record<string, StoredArray['preferred']> {
   const path = infoPath(file);
   const preferences: Preferences = { mat: {}, vec: {} };
-  const text = existsSync(path) ? accessing('read', path, () => readFileSync(path, 'utf8')) : '';
-  for (const [, option, value = ''] of text
+  const ignored = new Set<string>();
+  for (const [, option, value = ''] of accessing('read', path, () => textOf(path))
     .replace(/#.*/g, '')
     .matchAll(/(?<!\S)-([a-z]\w*)(?:[ \t]+(?!-[a-z])(\S+))?/gi)) {
     const kind = /^(mat|vec)load_block_size$/.exec(option)?.[1] as 'mat' | 'vec' | undefined;
-    if (kind && !/^[1-9]\d*$/.test(value))
+    if (kind && !/^[1-9]\d{0,8}$/.test(value))
       throw malformed(path, `-${option} must be a whole number >= 1, not ${quoted(value)}.`);
     if (kind) preferences[kind].blockSize = Number(value);
     else if (option === 'mat_type') preferences.mat.type = value;
-    else warn(`-${option} in ${path} is ignored. To apply it, use -options_file ${path}.`);
+    else if (ignored.size < MOST_REPORTED) ignored.add(option);
   }
+  const { type } = preferences.mat;
+  if (type !== undefined && !context.registry.find(context.registry.kind('mat'), type))
+    throw malformed(path, `${quoted(type)} is no type of matrix. Mend it, or use -viewer_binary_skip_info.`);
+  for (const option of ignored)
+    context.warn(`-${option} in ${path} is ignored. To apply it, use -options_file ${path}.`, context.self);
   return preferences;
 }
 

@@ -70,7 +70,11 @@ function readObject(reader: ByteReader): [StoredArray, number] {
     }
     assertReal(valueReader, entryCount);
   }
-  return [{ ...shape, kind: id === VEC_CLASS ? 'vec' : 'mat', field: 'real', dense, batches }, length];
+  const kind = id === VEC_CLASS ? 'vec' : 'mat';
+  return [
+    { ...shape, kind, field: 'real', dense, entryCount: dense ? undefined : entryCount, batches },
+    length,
+  ];
 }
 
 export function* readBinary(source: Source): Generator<StoredArray> {

@@ -48,9 +48,9 @@ function binaryWriter(output: Output, viewer: Viewer, settings: Settings<typeof 
   };
 }
 
-const withInfo = ({ context }: Viewer): Reader =>
+const withInfo = (viewer: Viewer): Reader =>
   function* (source) {
-    const preferences = readInfo(source.where, (text) => context.warn(text, context.self));
+    const preferences = readInfo(source.where, viewer);
     for (const array of readBinary(source)) yield { ...array, preferred: preferences[array.kind ?? 'mat'] };
   };
 

@@ -1,6 +1,6 @@
-import type { Execution } from '@resolvent/core';
+import { quoted, type Execution } from '@resolvent/core';
 import type { TableDialect } from '@resolvent/native';
-import { malformed, quoted } from '../errors.js';
+import { malformed } from '../errors.js';
 import { headOf } from '../input/bytes.js';
 import type { Source } from '../input/source.js';
 import { denseBatch, type Batch, type StoredArray } from '../input/stored.js';
@@ -9,15 +9,18 @@ import { plainText, TextReader, type Table } from '../input/text.js';
 export type DecimalMark = 'point' | 'comma';
 
 const SAMPLE_BYTES = 1 << 16;
-const EMPTY = /^[\s,;\p{Cc}]*$/u;
+const MOST_COLUMNS = 4e6;
+const MOST_NAMED_COLUMNS = 1e5;
+/** Zero bytes do not count: they are what a crash leaves of the part of a file that was never written. */
+const EMPTY = /^[\s,;\x01-\x1f]*$/; // eslint-disable-line no-control-regex
 /** What stands where a number should: it is data, though it cannot be read. */
 const MISSING = /^(nan?|n\/a|null|none|inf(inity)?|#(n\/a|[a-z/0]+[!?]))$/i;
 const NUMBER = /^[-+]?[.,]?\d[-+.,\de]*$/i;
 /** As "about 1.5" and "x,2" do. */
-const ENDS_AS_DATA = /(^\S+\s+[-+]?\d+\.|[,;\t][-+]?[\d.]*)\d+$/;
+const ENDS_AS_DATA = /(^\S+\s+[-+]?\d+\.\d*|[,;\t][-+]?[\d.]*)\d$/;
 const RULE = /^[-=_*,;\s]+$/;
 /** For unnamed columns beside an index. */
-const PANDAS_HEADER = /^,0(,\d+)*$/;
+const PANDAS_HEADER = /^,0(,[\d,]*\d)?$/;
 const ONE_COMMA = /^"?([-+]?\d+)(?:,(\d+(?:e[-+]?\d+)?))?"?$/i;
 const DECIMAL_ADVICE = 'If the comma is a decimal mark, say so with -viewer_decimal_mark comma.';
 
@@ -32,7 +35,10 @@ const isWord = (field: string): boolean =>
 
 /** A title or a header has a word in it, and no cell that is a number. Damaged data is not to be skipped. */
 function isHeading(line: string): boolean {
-  const fields = line.split(/[\s,;]+/).map(unquoted);
+  const fields = line
+    .slice(0, SAMPLE_BYTES)
+    .split(/[\s,;]+/)
+    .map(unquoted);
   if (/^[%#]/.test(line)) return !MISSING.test(fields[0]);
   if (RULE.test(line) || PANDAS_HEADER.test(line)) return true;
   return fields.some(isWord) && !NUMBER.test(fields[0]) && !ENDS_AS_DATA.test(line);
@@ -41,7 +47,7 @@ function isHeading(line: string): boolean {
 /** Reads past all that is above the numbers, and returns the last line of it. */
 function skipHeadings(text: TextReader): string {
   let header = '';
-  for (let line; (line = text.skipLines(EMPTY)) !== undefined && isHeading(line); text.skipLine())
+  for (let line; (line = text.skipLines(EMPTY)) !== undefined && isHeading(line); text.passLine())
     header = line;
   return header;
 }
@@ -65,7 +71,7 @@ function separatorIn(lines: readonly string[], header: string, mark: DecimalMark
 }
 
 function fieldsOf(line: string, separator: string): string[] {
-  const fields = line.split(separator !== ' ' ? separator : /\s+/).map(unquoted);
+  const fields = line.split(separator !== ' ' ? separator : /\s+/, MOST_COLUMNS + 1).map(unquoted);
   while (fields.at(-1) === '') fields.pop();
   return fields;
 }
@@ -93,6 +99,7 @@ function dialectOf(text: TextReader, header: string, mark: DecimalMark | undefin
 export function* readColumns(
   source: Source,
   execution: Execution,
+  warn: (text: string) => void,
   mark?: DecimalMark,
 ): Generator<StoredArray> {
   const { where } = source;
@@ -101,10 +108,14 @@ export function* readColumns(
   if (start.bytes.atEnd) throw malformed(where, 'it holds no numbers, and is in no format that can be read.');
   const dialect = dialectOf(start, header, mark);
   const { width, separator } = dialect;
+  if (width > MOST_COLUMNS)
+    throw malformed(
+      where,
+      `it has more columns than the limit of ${MOST_COLUMNS}. Write a vector down one column.`,
+    );
   const hint = separator === ',' && ONE_COMMA.test(start.peekLine() ?? '') ? DECIMAL_ADVICE : undefined;
 
-  function* tables(): Generator<Table> {
-    const text = new TextReader(source, execution);
+  function* tables(text = new TextReader(source, execution)): Generator<Table> {
     skipHeadings(text);
     yield* text.tables(dialect);
     if (text.skipLines(EMPTY) === undefined) return;
@@ -113,7 +124,8 @@ export function* readColumns(
     throw error;
   }
   let rowCount = 0;
-  for (const { numbers } of tables()) rowCount += numbers.length / width;
+  for (const { numbers } of tables())
+    source.limits.assertExpansion(where, 8 * width * (rowCount += numbers.length / width));
 
   /** The columns from `first` on, `columnCount` of them. */
   const arrayOf = (first: number, columnCount: number, name?: string): StoredArray => ({
@@ -124,17 +136,18 @@ export function* readColumns(
     field: 'real',
     dense: true,
     *batches(): Generator<Batch> {
+      const text = new TextReader(source, execution);
       let done = 0;
-      for (const table of tables()) {
+      for (const table of tables(text)) {
         const isKept = (_: number, k: number): boolean =>
           k % width >= first && k % width < first + columnCount;
         const values = columnCount === width ? table.numbers : table.numbers.filter(isKept);
-        yield {
-          ...denseBatch(this, 'by rows', done, values),
-          where: (k) => table.where(Math.floor(k / columnCount)),
-        };
-        done += values.length;
+        const batch = denseBatch(this, 'by rows', done, values);
+        if ((done += values.length) > rowCount * columnCount) break;
+        yield { ...batch, where: (k) => table.where(Math.floor(k / columnCount)) };
       }
+      if (done !== rowCount * columnCount) throw malformed(where, 'it has changed while it was being read.');
+      if (rowCount > 1) text.warnIfCut(warn);
     },
   });
 
@@ -142,6 +155,7 @@ export function* readColumns(
   if (names.length !== width || width === 1) return yield { ...arrayOf(0, width), hint };
   // R and pandas number the rows in a first column, whose heading is empty.
   const first = names[0] === '' ? 1 : 0;
+  if (width > MOST_NAMED_COLUMNS) return yield arrayOf(first, width - first);
   const parts = names.map((name, column) => arrayOf(column, 1, name)).slice(first);
   yield {
     ...arrayOf(first, width - first),

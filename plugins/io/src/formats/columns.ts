@@ -1,5 +1,5 @@
 import { declareOptions, defineViewer, type Settings, type Viewer, type ViewerMethod } from '@resolvent/core';
-import { reading, recognizing, writing } from '../file-viewer.js';
+import { reading, recognizing, warningOf, writing } from '../file-viewer.js';
 import { readOptions } from '../input/loader.js';
 import { denseLines, localRowsInFull, valueLines } from '../output/pieces.js';
 import { isText, readColumns } from './columns-reader.js';
@@ -18,7 +18,9 @@ const tableViewer =
   (separator: string) =>
   (viewer: Viewer, settings: Settings<typeof options>): ViewerMethod =>
     viewer.mode === 'read'
-      ? reading(viewer, settings, (source, execution) => readColumns(source, execution, settings.decimalMark))
+      ? reading(viewer, settings, (source, execution) =>
+          readColumns(source, execution, warningOf(viewer), settings.decimalMark),
+        )
       : writing(viewer, 'text', (output) => ({
           print: (text) => output.once(text),
           writeVec: (vec) => output.inTurn(valueLines(vec.array)),

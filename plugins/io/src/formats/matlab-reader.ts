@@ -1,6 +1,7 @@
 // MATLAB's Level 5 MAT-file: a header, then elements, each a tag with its type and length, and then its data.
 import { malformed, unsupported } from '../errors.js';
 import { ByteReader, headOf } from '../input/bytes.js';
+import { resumable } from '../input/resumable.js';
 import { decompressed, sliceOf, type Source } from '../input/source.js';
 import {
   assertSizes,
@@ -26,6 +27,8 @@ export const CLASS = { struct: 2, sparse: 5, double: 6, uint64: 15 };
 const NUMBERS = ['', 'i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', '', 'f8', '', '', 'i8', 'u8'];
 const FLAG = { logical: 0x200, complex: 0x800 };
 const LONGEST_SMALL_ELEMENT = 1 << 20;
+/** MATLAB's own have 63 characters. */
+const LONGEST_NAME = 2048;
 const DEEPEST_STRUCT = 8;
 
 export const isMatFile = (source: Source): boolean => {
@@ -61,7 +64,8 @@ class Elements {
   next(): Element {
     const { reader } = this;
     this.#catchUp();
-    const word = (): number => numberStream(reader, `${this.order}u4`, 'a tag')(1)[0];
+    const word = (): number =>
+      reader.take(4, 'a tag')[this.order === '<' ? 'readUInt32LE' : 'readUInt32BE']();
     // Up to four bytes of data can share eight with a short tag.
     const first = word();
     const isShort = first > 0xffff;
@@ -71,9 +75,9 @@ class Elements {
     return { type, length, position: reader.position };
   }
 
-  get nextType(): number {
+  peek(): Element {
     this.#catchUp();
-    return new Elements(this.reader.ahead(0), this.order).next().type;
+    return new Elements(this.reader.ahead(0), this.order).next();
   }
 
   /** The elements inside the one whose tag was just read. */
@@ -147,41 +151,49 @@ function* sparseBatches(
   });
 }
 
-function* fieldArrays(elements: Elements, file: string, struct: string): Generator<StoredArray> {
+/** A walk through the variables of a file. `pass` counts each, and each field. */
+interface Walk {
+  readonly file: string;
+  pass(): void;
+}
+
+function* fieldArrays(elements: Elements, walk: Walk, struct: string): Generator<StoredArray> {
   const [width] = elements.nextNumbers();
   const [names] = elements.nextBytes();
   for (let at = 0; width > 0 && at < names.length; at += width) {
-    const field = names.toString('latin1', at, at + width).split('\0')[0];
-    if (elements.next().length > 0) yield* variableArrays(elements.inside(), file, `${struct}.${field}`);
+    walk.pass();
+    const field = names.toString('latin1', at, at + Math.min(width, LONGEST_NAME)).split('\0')[0];
+    if (elements.next().length > 0) yield* variableArrays(elements.inside(), walk, `${struct}.${field}`);
   }
 }
 
 /** A numeric variable; or those in the fields of a struct, as `Problem.A`. Others are passed over. */
-function* variableArrays(elements: Elements, file: string, fieldName?: string): Generator<StoredArray> {
+function* variableArrays(elements: Elements, walk: Walk, fieldName?: string): Generator<StoredArray> {
   const [flags] = elements.nextNumbers();
   const arrayClass = flags & 0xff;
   const isNumeric = arrayClass >= CLASS.sparse && arrayClass <= CLASS.uint64;
   if (!isNumeric && arrayClass !== CLASS.struct) return;
-  const [rowCount, columnCount, ...higher] = elements.nextNumbers();
-  const ownName = elements.nextBytes()[0].toString('latin1');
+  const [rowCount = NaN, columnCount = NaN, ...higher] = elements.nextNumbers();
+  const ownName = elements.nextBytes()[0].toString('latin1', 0, LONGEST_NAME);
   const name = fieldName ?? ownName;
-  const where = `${file}, variable ${name}`;
-  assertSizes(where, rowCount, columnCount ?? NaN);
+  const where = `${walk.file}, variable ${name}`;
+  assertSizes(where, rowCount, columnCount);
   // MATLAB keeps the state of objects in a variable without a name.
   if (name === '' || higher.some((size) => size !== 1)) return;
   if (!isNumeric) {
     if (rowCount * columnCount === 1 && name.split('.').length < DEEPEST_STRUCT)
-      yield* fieldArrays(elements, file, name);
+      yield* fieldArrays(elements, walk, name);
     return;
   }
 
   const shape = { rowCount, columnCount };
   const isLogical = (flags & FLAG.logical) !== 0;
   // Octave gives a sparse logical matrix the class of a full one. Its row indices give it away.
-  const dense = arrayClass !== CLASS.sparse && !(isLogical && elements.nextType === ELEMENT.int32);
+  const dense = arrayClass !== CLASS.sparse && !(isLogical && elements.peek().type === ELEMENT.int32);
   if (dense) elements.reader.assertRoomFor(rowCount * columnCount, `${rowCount} x ${columnCount} entries`);
   yield {
     ...{ ...shape, where, name, dense },
+    entryCount: dense ? undefined : Math.ceil(elements.peek().length / 4),
     field: flags & FLAG.complex ? 'complex' : 'real',
     batches() {
       const pattern = dense ? [] : [elements.next(), elements.next()];
@@ -211,14 +223,16 @@ export function* readMatFile(source: Source): Generator<StoredArray> {
       "it is a MAT-file of version 7.3, which is HDF5. Save it with save(..., '-v7').",
     );
 
+  const walk = { file: where, pass: source.limits.passing(where, 'variables and fields') };
   for (const elements = new Elements(reader, order); !elements.atEnd;) {
+    walk.pass();
     const { type, length, position } = elements.next();
-    if (type === ELEMENT.matrix) yield* variableArrays(elements.inside(), where);
+    if (type === ELEMENT.matrix) yield* variableArrays(elements.inside(), walk);
     else if (type === ELEMENT.compressed) {
-      const content = decompressed(sliceOf(source, position, length), 'Inflate');
+      const content = resumable(decompressed(sliceOf(source, position, length), 'Inflate'));
       const inner = new Elements(new ByteReader(content), order);
       if (inner.next().type !== ELEMENT.matrix) continue;
-      for (const array of variableArrays(inner.inside(), where)) yield verified(array, content);
+      for (const array of variableArrays(inner.inside(), walk)) yield verified(array, content);
     } else throw malformed(where, `expected a variable at byte ${position}: the file is damaged.`);
   }
 }

@@ -1,5 +1,5 @@
-import type { Execution } from '@resolvent/core';
-import { malformed, quoted, unsupported } from '../errors.js';
+import { quoted, type Execution } from '@resolvent/core';
+import { malformed, unsupported } from '../errors.js';
 import { headOf } from '../input/bytes.js';
 import type { Source } from '../input/source.js';
 import { denseBatch, firstOf, partOf, type Batch, type Shape, type StoredArray } from '../input/stored.js';
@@ -35,7 +35,7 @@ function readBanner(text: TextReader): Pick<Header, 'dense' | 'valueWidth' | 'mi
   const banner = text.skipLines(/^(?!%%?\s*MatrixMarket\b)([%#]|$)/i) ?? '';
   text.skipLine();
   if (!BANNER.test(banner)) throw text.error(`expected "%%MatrixMarket", but found ${quoted(banner)}.`);
-  const words = banner.replace(BANNER, '').trim().toLowerCase().split(/\s+/);
+  const words = banner.replace(BANNER, '').trim().toLowerCase().split(/\s+/, 4);
   const [object, format, field, symmetry] = words;
   const choices = [['matrix'], ['coordinate', 'array'], [...FIELD_WIDTHS.keys()], [...MIRRORS.keys()]];
   if (object === 'vector') throw unsupported(text.where(), 'write a vector as a "matrix" of one column.');
@@ -197,12 +197,12 @@ export function* readMatrixMarket(
       rowCount,
       columnCount,
       dense,
+      entryCount: dense ? undefined : header.count,
       field: valueWidth === 2 ? 'complex' : 'real',
       *batches() {
         read = true;
         yield* mirror ? mirrored(listedBatches(text, header), header) : listedBatches(text, header);
-        if (header.count > 0 && text.endsInNumber && text.bytes.atEnd)
-          warn(`${text.where()} has no newline. If the file was cut short there, its last number is wrong.`);
+        if (header.count > 0) text.warnIfCut(warn);
       },
     };
     if (!read) for (const skipped = entryTables(text, header); !skipped.next().done;);

@@ -1,5 +1,5 @@
 import { defineViewer } from '@resolvent/core';
-import { reading, recognizing, writing } from '../file-viewer.js';
+import { reading, recognizing, warningOf, writing } from '../file-viewer.js';
 import { readOptions } from '../input/loader.js';
 import { isMatrixMarket, readMatrixMarket } from './matrix-market-reader.js';
 import { matrixMarketWriter } from './matrix-market-writer.js';
@@ -14,7 +14,7 @@ export const matrixMarket = defineViewer({
   create: (viewer, settings) =>
     viewer.mode === 'read'
       ? reading(viewer, settings, (source, execution) =>
-          readMatrixMarket(source, execution, (text) => viewer.context.warn(text, viewer.context.self)),
+          readMatrixMarket(source, execution, warningOf(viewer)),
         )
       : writing(viewer, 'text', matrixMarketWriter),
 });

@@ -1,5 +1,6 @@
 // NumPy's .npy: a header that is a Python dictionary, then the numbers.
-import { malformed, quoted, unsupported } from '../errors.js';
+import { quoted } from '@resolvent/core';
+import { malformed, unsupported } from '../errors.js';
 import { ByteReader, headOf } from '../input/bytes.js';
 import type { Source } from '../input/source.js';
 import {
@@ -14,7 +15,7 @@ import {
 import { encodeNumbers, isNumberType } from '../numbers.js';
 
 const MAGIC = '\x93NUMPY';
-const LONGEST_HEADER = 1 << 20;
+const LONGEST_HEADER = 1 << 16;
 const ALIGNMENT = 64;
 
 export const isNpy = (source: Source): boolean => headOf(source, 6).toString('latin1') === MAGIC;
@@ -34,7 +35,9 @@ export class NpyArray {
     const lead = reader.take(8, 'a header');
     if (lead.toString('latin1', 0, 6) !== MAGIC) throw malformed(where, 'expected a NumPy array.');
     const [length] = numberStream(reader, lead[6] === 1 ? '<u2' : '<u4', 'a header')(1);
-    const header = length > LONGEST_HEADER ? '' : reader.take(length, 'a header').toString('latin1');
+    if (length > LONGEST_HEADER)
+      throw malformed(where, `the header is damaged, or longer than the limit of ${LONGEST_HEADER} bytes.`);
+    const header = reader.take(length, 'a header').toString('latin1');
     const type = /'descr':\s*(?:'([^']*)'|\[)/.exec(header);
     const shape = /'shape':\s*\(([^)]*)\)/.exec(header);
     if (!type || !shape) throw malformed(where, `the header is damaged: ${quoted(header.trim())}.`);

@@ -1,5 +1,6 @@
 // NumPy's .npz is a zip archive of .npy files. SciPy spreads a sparse matrix over several of them.
-import { malformed, quoted, unsupported } from '../errors.js';
+import { quoted } from '@resolvent/core';
+import { malformed, unsupported } from '../errors.js';
 import { ByteReader } from '../input/bytes.js';
 import type { Source } from '../input/source.js';
 import {
@@ -71,9 +72,14 @@ function* coordinates({ where, rowCount, columnCount, data, part, member, has }:
   }
 }
 
+function shapeOf({ where, shape }: NpyArray, dimensions: number): readonly number[] {
+  if (shape.length === dimensions) return shape;
+  throw malformed(where, `it has ${shape.length} dimensions, but must have ${dimensions}.`);
+}
+
 function* blocks(matrix: Sparse): Generator<Batch> {
   const { where, data } = matrix;
-  const [count, height, width] = data.shape;
+  const [count, height, width] = shapeOf(data, 3);
   const grid = { ...matrix, rowCount: matrix.rowCount / height, columnCount: matrix.columnCount / width };
   assertSizes(where, grid.rowCount, grid.columnCount);
   if (data.isFortran) throw unsupported(where, "the blocks are in Fortran's order. Save the matrix as csr.");
@@ -94,9 +100,10 @@ function* blocks(matrix: Sparse): Generator<Batch> {
 
 /** Entry (d, j) of the data lies in column j, on diagonal d. Zeros there are padding. */
 function* diagonals({ where, rowCount, columnCount, data, part, member }: Sparse): Generator<Batch> {
-  const [count, length] = data.shape;
-  assertSizes(where, count, length);
+  const [count, length] = shapeOf(data, 2);
   const offsets = member('offsets', count).stream()(count);
+  if (!offsets.every(Number.isInteger))
+    throw malformed(where, 'the offsets of the diagonals must be whole numbers.');
   const order = data.isFortran ? 'by columns' : 'by rows';
   for (const batch of denseBatches({ rowCount: count, columnCount: length }, order, data.part(part))) {
     const { columns, values } = batch;
@@ -131,6 +138,7 @@ function sparseArray(where: string, members: ReadonlyMap<string, Source>): Store
   const data = member('data');
   const array: StoredArray = {
     ...{ where, rowCount, columnCount, dense: false },
+    entryCount: Math.max(data.size, data.shape[0] ?? 0),
     field: data.isComplex ? 'complex' : 'real',
     batches: () =>
       partByPart(data.isComplex, (part) =>

@@ -27,15 +27,34 @@ function describe(array: StoredArray): string {
 const listed = (items: readonly string[]): string =>
   [...items.slice(0, MOST_LISTED), ...(items.length > MOST_LISTED ? ['...'] : [])].join(', ');
 
+/** Counts arrays, and describes the first few. It keeps none, since each may hold much that it has unpacked. */
+class Tally {
+  count = 0;
+  firstName: string | undefined;
+  hint: string | undefined;
+  readonly #descriptions: string[] = [];
+
+  add(array: StoredArray): void {
+    if (this.count++ <= MOST_LISTED) this.#descriptions.push(describe(array));
+    this.firstName ??= array.name;
+    this.hint ??= array.hint;
+  }
+
+  toString(): string {
+    return listed(this.#descriptions);
+  }
+}
+
 /** Finds the arrays of a file: one after another, or by name where they have names. */
 export class Catalogue {
   #arrays: IterableIterator<StoredArray>;
   #next: StoredArray | undefined;
   #hasNames = false;
+  readonly #onlyNames = new Map<Kind, string | undefined>();
 
   /** `list` goes through the arrays from the start of the file. */
   constructor(
-    private readonly file: InputFile,
+    readonly file: InputFile,
     private readonly list: () => IterableIterator<StoredArray>,
   ) {
     this.#arrays = this.#selected();
@@ -52,8 +71,8 @@ export class Catalogue {
     if (byName && this.#hasNames && pending?.name !== name)
       [this.#arrays, this.#next] = [this.#selected(), undefined];
 
-    const passed: StoredArray[] = [];
-    for (let array; (array = this.#peek()); passed.push(array)) {
+    const [passed, pass] = [new Tally(), this.#passing()];
+    for (let array; (array = this.#peek()); passed.add(array), pass()) {
       this.#next = undefined;
       const found = this.#match(array, kind, byName ? name : undefined);
       if (found) return verified(found, this.file);
@@ -67,20 +86,24 @@ export class Catalogue {
     if (part || !canBe(kind, array)) return part;
     if (array.name === undefined || this.file.selection !== undefined) return array;
     if (name !== undefined) return array.name === name ? array : undefined;
-    return array.name === this.#onlyNameOf(kind) ? array : undefined;
+    if (!this.#onlyNames.has(kind)) this.#onlyNames.set(kind, this.#onlyNameOf(kind));
+    return array.name === this.#onlyNames.get(kind) ? array : undefined;
   }
 
   /** The order of variables means nothing, so one may go unnamed only if no other could be meant. */
   #onlyNameOf(kind: Kind): string | undefined {
-    const possible = [...this.list()].filter((array) => canBe(kind, array));
-    const likely = possible.filter((array) => kindOf(array) === kind && !isScalar(array));
-    const choices =
-      likely.length > 0 ? likely : possible.filter((array) => kindOf(array) === kind || isScalar(array));
-    if (choices.length <= 1) return choices[0]?.name;
+    const [likely, scalars] = [new Tally(), new Tally()];
+    for (const array of this.list()) {
+      if (!canBe(kind, array)) continue;
+      if (isScalar(array)) scalars.add(array);
+      else if (kindOf(array) === kind) likely.add(array);
+    }
+    const choices = likely.count > 0 ? likely : scalars;
+    if (choices.count <= 1) return choices.firstName;
     const { where } = this.file;
     throw malformed(
       where,
-      `there is more than one ${NOUNS[kind]}: ${listed(choices.map(describe))}. Name one, as in ${where}#${choices[0].name}.`,
+      `there is more than one ${NOUNS[kind]}: ${choices}. Name one, as in ${where}#${choices.firstName}.`,
     );
   }
 
@@ -94,17 +117,23 @@ export class Catalogue {
   *#selected(): Generator<StoredArray> {
     const { selection } = this.file;
     if (selection === undefined) return yield* this.list();
-    const passed: StoredArray[] = [];
+    const [passed, pass] = [new Tally(), this.#passing()];
     for (const array of this.list()) {
       const named = [array, ...(array.parts ?? [])].find(({ name }) => name === selection);
-      if (named || String(passed.push(array)) === selection) return yield named ?? array;
+      passed.add(array);
+      if (named || String(passed.count) === selection) return yield named ?? array;
+      pass();
     }
     throw this.#notFound(`#${selection}`, passed);
   }
 
-  #notFound(wanted: string, passed: readonly StoredArray[]): Error {
-    const hint = passed.find((array) => array.hint)?.hint;
-    const found = listed(passed.map(describe)) || 'no more objects';
+  #passing(): () => void {
+    return this.file.limits.passing(this.file.where, 'objects before the one that is wanted');
+  }
+
+  #notFound(wanted: string, passed: Tally): Error {
+    const { hint } = passed;
+    const found = String(passed) || 'no more objects';
     return malformed(this.file.where, `expected ${wanted}, but found ${found}.${hint ? ` ${hint}` : ''}`);
   }
 }

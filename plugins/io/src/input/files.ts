@@ -2,6 +2,7 @@ import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
 import { accessing, malformed } from '../errors.js';
 import { CHUNK_BYTES, openScratchFile, readSome, writeAll } from '../system.js';
 import { headOf } from './bytes.js';
+import { resumable } from './resumable.js';
 import { decompressed, fileSource, type Source } from './source.js';
 
 export interface InputFile extends Source, Disposable {
@@ -21,7 +22,10 @@ const FOREIGN_SIGNATURES: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** A pipe can be read only once, and in order, so it is kept in a scratch file. */
-function spool(pipe: number): number {
+function spool(file: string, pipe: number): number {
+  const isDevice = fstatSync(pipe).isCharacterDevice() && !process.getBuiltinModule('node:tty').isatty(pipe);
+  if (isDevice && readSome(pipe, 1, null).length > 0)
+    throw malformed(file, 'it is a device, which may have no end.');
   const copy = openScratchFile();
   try {
     for (let chunk; (chunk = readSome(pipe, CHUNK_BYTES, null)).length > 0;) writeAll(copy, chunk);
@@ -32,9 +36,9 @@ function spool(pipe: number): number {
   }
 }
 
-function contentOf(file: string, descriptor: number): Source {
-  const raw = fileSource(file, descriptor, fstatSync(descriptor).size);
-  const source = headOf(raw, 2).toString('hex') === '1f8b' ? decompressed(raw, 'Gunzip') : raw;
+function contentOf(file: string, descriptor: number, allowHuge: boolean): Source {
+  const raw = fileSource(file, descriptor, fstatSync(descriptor).size, allowHuge);
+  const source = headOf(raw, 2).toString('hex') === '1f8b' ? resumable(decompressed(raw, 'Gunzip')) : raw;
   const head = headOf(source, 512).toString('latin1');
   for (const [signature, cause] of FOREIGN_SIGNATURES) if (signature.test(head)) throw malformed(file, cause);
   return source;
@@ -47,16 +51,16 @@ export class InputFiles {
   /** A pipe that was read to learn its format, kept for the viewer that will want its content. */
   readonly #pipes = new Map<string, number>();
 
-  open(file: string): InputFile {
-    return this.#open(file, false);
+  open(file: string, allowHuge: boolean): InputFile {
+    return this.#open(file, { allowHuge });
   }
 
   inspect<Value>(file: string, look: (source: Source) => Value): Value {
-    using source = this.#open(file, true);
+    using source = this.#open(file, { keepPipe: true });
     return look(source);
   }
 
-  #open(given: string, keepPipe: boolean): InputFile {
+  #open(given: string, { keepPipe = false, allowHuge = false }): InputFile {
     const [, file = given, selection] = (!existsSync(given) && /^(.+)#([^#]+)$/s.exec(given)) || [];
     return accessing('read', file, () => {
       let isPipe = this.#pipes.has(file);
@@ -65,12 +69,12 @@ export class InputFiles {
       try {
         if (!fstatSync(descriptor).isFile()) {
           const pipe = descriptor;
-          [descriptor, isPipe] = [spool(pipe), true];
+          [descriptor, isPipe] = [spool(file, pipe), true];
           closeSync(pipe);
         }
         const close = (): unknown =>
           isPipe && keepPipe ? this.#pipes.set(file, descriptor) : closeSync(descriptor);
-        return { ...contentOf(file, descriptor), selection, [Symbol.dispose]: close };
+        return { ...contentOf(file, descriptor, allowHuge), selection, [Symbol.dispose]: close };
       } catch (error) {
         closeSync(descriptor);
         throw error;

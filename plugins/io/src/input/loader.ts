@@ -17,6 +17,7 @@ import {
 import { malformed } from '../errors.js';
 import type { Catalogue, Kind } from './catalogue.js';
 import { deal } from './deal.js';
+import { limitOptions, type Limits } from './limits.js';
 import { firstOf, type Batch, type StoredArray } from './stored.js';
 
 export const readOptions = declareOptions({
@@ -38,6 +39,7 @@ export const readOptions = declareOptions({
     flag: 'viewer_allow_nan',
     help: 'Read NaN, and infinite entries of a matrix, which are otherwise refused',
   },
+  ...limitOptions,
 });
 
 export type ReadSettings = Settings<typeof readOptions>;
@@ -47,8 +49,24 @@ type Header = Pick<
   'where' | 'name' | 'rowCount' | 'columnCount' | 'field' | 'dense' | 'preferred'
 >;
 
+/** What the caller has said of the object to make. */
+type Wanted = Pick<MatSettings, 'name' | 'scalar' | 'type' | 'rows' | 'columns'> & Pick<VecSettings, 'size'>;
+
 /** Roughly what an empty row, or an entry of a vector, takes. */
 const BYTES_PER_INDEX = { mat: 32, vec: 8 };
+
+/** A size that the caller has given too is no mere claim of the file's. */
+function assertWithin(limits: Limits, array: StoredArray, wanted: Wanted): void {
+  const { where, rowCount, columnCount, dense, entryCount = 0, preferred } = array;
+  if (wanted.size !== undefined) return limits.assertCount(where, entryCount, 'entries');
+  const isFull = dense || (wanted.type === undefined && preferred?.type?.endsWith('dense'));
+  if (isFull) limits.assertExpansion(where, 8 * rowCount * columnCount);
+  if (dense && rowCount * columnCount > 0) return;
+  limits.assertCount(where, entryCount, 'entries');
+  if (wanted.rows === undefined) limits.assertCount(where, rowCount, 'rows');
+  if (wanted.columns === undefined && columnCount !== rowCount)
+    limits.assertCount(where, columnCount, 'columns');
+}
 
 function assertFinite({ rows, columns, values, where }: Batch, array: StoredArray, kind: Kind): void {
   for (let k = 0; k < values.length; k++) {
@@ -182,7 +200,7 @@ export class Loader {
   }
 
   /** The header's field is that of the object to make. */
-  #take(kind: Kind, given: { readonly name?: string; readonly scalar?: Scalar }): [Header, Iterable<Batch>] {
+  #take(kind: Kind, given: Wanted): [Header, Iterable<Batch>] {
     let batches: Iterable<Batch> = [];
     const header = this.#fromReader((catalogue): Header => {
       const array = catalogue.take(kind, given.name);
@@ -193,6 +211,7 @@ export class Loader {
           `${array.where}: the values are complex, but must be real.`,
         );
       this.#assertFits(array, kind);
+      assertWithin(catalogue.file.limits, array, given);
       batches = batchesOf(array, kind, field, this.settings.allowNan);
       const { where, name, rowCount, columnCount, dense, preferred } = array;
       return { where, name, rowCount, columnCount, field, dense, preferred };
@@ -202,7 +221,8 @@ export class Loader {
 
   #assertFits({ where, rowCount, columnCount }: Header, kind: Kind): void {
     const share = Math.max(rowCount, columnCount) / this.#comm.size;
-    if (share < 2 ** 31 - 2 && share * BYTES_PER_INDEX[kind] < totalmem()) return;
+    const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+    if (share < 2 ** 31 - 2 && share * BYTES_PER_INDEX[kind] < memory) return;
     throw malformed(
       where,
       `the header claims a size of ${rowCount} x ${columnCount}, which is more than can be held. If it is right, use more ranks.`,

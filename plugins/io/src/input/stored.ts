@@ -33,6 +33,8 @@ export interface StoredArray {
   readonly field: 'real' | 'complex';
   /** A dense array lists each entry once, zeros too. In a sparse one, repeats add up. */
   readonly dense: boolean;
+  /** How many entries a sparse one lists, at the most. */
+  readonly entryCount?: number;
   /** Settings that the file suggests for the object. */
   readonly preferred?: { readonly blockSize?: number; readonly type?: string };
   /** Its columns, if they have names by which they can be read alone. */
@@ -160,7 +162,7 @@ export function* compressedBatches(array: CompressedArray): Generator<Batch> {
   for (const lengths of inBatches(array.lengths, outerCount)) {
     for (let k = 0; k < lengths.length; k++, index++) {
       total += lengths[k];
-      if (!(lengths[k] >= 0 && total <= entryCount)) throw mismatch();
+      if (!(lengths[k] >= 0 && Number.isInteger(lengths[k]) && total <= entryCount)) throw mismatch();
       for (let left = lengths[k]; left > 0; left--) {
         outer[filled++] = index;
         if (filled < BATCH_LENGTH) continue;

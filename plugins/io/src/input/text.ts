@@ -1,6 +1,6 @@
-import type { Execution, ResolventError } from '@resolvent/core';
+import { quoted, type Execution, type ResolventError } from '@resolvent/core';
 import { parseLines, parseTable, type TableDialect } from '@resolvent/native';
-import { malformed, quoted } from '../errors.js';
+import { malformed } from '../errors.js';
 import { Room } from '../room.js';
 import { CHUNK_BYTES } from '../system.js';
 import { ByteReader, headOf } from './bytes.js';
@@ -8,7 +8,9 @@ import { derivedSource, sliceOf, type Source } from './source.js';
 
 const NEWLINE = 0x0a;
 const RETURN = 0x0d;
-const LONGEST_LINE_BYTES = 1 << 28;
+/** A message looks for the faulty field among so many. */
+const MOST_FIELDS_TRIED = 1 << 14;
+const FEW_RECORDS = 256;
 
 /** Without a byte-order mark, UTF-16 shows by the zeros between its ASCII characters. */
 function wideEncodingOf(head: string): string | undefined {
@@ -16,22 +18,25 @@ function wideEncodingOf(head: string): string | undefined {
   return /^(\xfe\xff|(\0[\t-\xff]){2})/.test(head) ? 'utf-16be' : undefined;
 }
 
+function narrowed(source: Source): Source {
+  const encoding = wideEncodingOf(headOf(source, 4).toString('latin1'));
+  if (!encoding) return source;
+  return derivedSource(source, 2 * source.mostBytes, function* () {
+    const decoder = new TextDecoder(encoding);
+    for (const chunk of source.chunks(0)) yield Buffer.from(decoder.decode(chunk, { stream: true }));
+    yield Buffer.from(decoder.decode());
+  });
+}
+
 /** The text with one byte for each ASCII character, no byte-order mark, and a newline in each line's end. */
 export function plainText(source: Source): Source {
-  const head = headOf(source, 4096).toString('latin1');
-  const encoding = wideEncodingOf(head);
-  const { where, mostBytes } = source;
-  if (encoding) {
-    const narrow = derivedSource(where, 2 * mostBytes, function* () {
-      const decoder = new TextDecoder(encoding);
-      for (const chunk of source.chunks(0)) yield Buffer.from(decoder.decode(chunk, { stream: true }));
-    });
-    return plainText(narrow);
-  }
-  if (head.startsWith('\xef\xbb\xbf')) return plainText(sliceOf(source, 3, Infinity));
-  if (head.includes('\n') || !/\r./s.test(head)) return source;
-  return derivedSource(where, mostBytes, function* () {
-    for (const chunk of source.chunks(0))
+  const narrow = narrowed(source);
+  const head = headOf(narrow, 4096).toString('latin1');
+  const marks = /^(\xef\xbb\xbf)+/.exec(head)?.[0];
+  const bare = marks ? sliceOf(narrow, marks.length, Infinity) : narrow;
+  if (head.includes('\n') || !/\r./s.test(head)) return bare;
+  return derivedSource(bare, bare.mostBytes, function* () {
+    for (const chunk of bare.chunks(0))
       yield Buffer.from(chunk.map((byte) => (byte === RETURN ? NEWLINE : byte)));
   });
 }
@@ -41,9 +46,11 @@ export class TextReader {
   /** The number of the line last read. */
   lineNumber = 0;
   /** Whether the text has been found to end in a line of numbers, with no newline. A cut inside the last would look so. */
-  endsInNumber = false;
+  #endsInNumber = false;
   readonly bytes: ByteReader;
   #chunk: Buffer | undefined;
+  /** Where the last run of lines without data ends, and what counts them. */
+  #filler: { end: number; readonly pass: () => void } | undefined;
   readonly #room = new Room();
 
   constructor(
@@ -75,9 +82,28 @@ export class TextReader {
     this.lineNumber++;
   }
 
+  /** Gives a function to call for each of a run of lines without data. */
+  passing(): () => void {
+    const { limits, where } = this.bytes.source;
+    return limits.passing(where, 'lines in a row without data');
+  }
+
+  /** Skips a line that holds no data. There is a limit on how many may follow one another. */
+  passLine(): void {
+    const { position } = this.bytes;
+    if (position !== this.#filler?.end)
+      this.#filler = {
+        end: position,
+        pass: this.passing(),
+      };
+    this.#filler.pass();
+    this.skipLine();
+    this.#filler.end = this.bytes.position;
+  }
+
   /** Skips the lines that match, and returns the next, which stays unread. */
   skipLines(pattern: RegExp): string | undefined {
-    for (let line; (line = this.peekLine()) !== undefined; this.skipLine())
+    for (let line; (line = this.peekLine()) !== undefined; this.passLine())
       if (!pattern.test(line)) return line;
     return undefined;
   }
@@ -117,8 +143,10 @@ export class TextReader {
   /** Reads lines of numbers, until `most` are read, the text ends, or a line is of another form. */
   *tables(dialect: TableDialect, most = Infinity): Generator<Table> {
     const room = new Room();
-    while (most > 0 && !this.bytes.atEnd) {
-      const text = this.#wholeLines(CHUNK_BYTES, 'lastIndexOf');
+    const { limits } = this.bytes.source;
+    for (let gap = 0; most > 0 && !this.bytes.atEnd;) {
+      // A few records may be one of many small objects, and should not cost a whole chunk.
+      const text = this.#wholeLines(most < FEW_RECORDS ? 4096 : CHUNK_BYTES, 'lastIndexOf');
       let parsed = parseTable(this.execution, text, dialect, room.take(text.length >> 1));
       const firstLine = this.lineNumber + 1;
       const linesOf = (count: number): Buffer => this.#firstRecords(text, dialect, count);
@@ -129,6 +157,8 @@ export class TextReader {
         parsed = parseTable(this.execution, linesOf(most), dialect);
       this.bytes.skip(parsed.byteCount);
       this.lineNumber += parsed.lineCount;
+      gap = parsed.numbers.length > 0 ? 0 : gap + parsed.byteCount;
+      if (gap > limits.lineBytes) throw limits.tooLong(this.where(), 'the run of lines without a number');
       most -= parsed.numbers.length / dialect.width;
       yield {
         numbers: parsed.numbers,
@@ -139,19 +169,28 @@ export class TextReader {
     }
   }
 
+  /** For when all has been read. */
+  warnIfCut(warn: (text: string) => void): void {
+    if (this.#endsInNumber && this.bytes.atEnd)
+      warn(`${this.where()} has no newline. If the file was cut short there, its last number is wrong.`);
+  }
+
   /** The error for the next line, which does not hold what was expected. */
   unexpectedLine({ separator, decimalComma }: TableDialect, expected: string): ResolventError {
     const line = this.peekLine();
     if (line === undefined) return this.error(`the file is cut short: expected ${expected}.`);
-    const fields = line.split(separator === ' ' ? /[ \t]+/ : separator);
+    const fields = line.split(separator === ' ' ? /[ \t]+/ : separator, MOST_FIELDS_TRIED);
     const stray = fields.find((field) => !this.parse(field, { width: 1, separator, decimalComma }));
     const why =
       stray?.trim() && !stray.startsWith('$')
         ? ` ${quoted(stray)} is not a number that a double can hold.`
         : '';
+    const { length } = this.peekLineBytes();
+    const cut =
+      this.bytes.peek(length).length < length ? ' The line has no end: the file may be cut short.' : '';
     return malformed(
       this.where(this.lineNumber + 1),
-      `expected ${expected}, but found ${quoted(line)}.${why}`,
+      `expected ${expected}, but found ${quoted(line)}.${why}${cut}`,
     );
   }
 
@@ -170,7 +209,8 @@ export class TextReader {
 
   /** The first line or all the whole lines in about `length` bytes, and at least one. */
   #wholeLines(length: number, find: 'indexOf' | 'lastIndexOf'): Buffer {
-    for (; length <= LONGEST_LINE_BYTES; length *= 2) {
+    const { limits } = this.bytes.source;
+    for (; length <= limits.lineBytes; length *= 2) {
       const bytes =
         length === CHUNK_BYTES
           ? this.bytes.peekInto((this.#chunk ??= Buffer.allocUnsafe(length)))
@@ -179,10 +219,10 @@ export class TextReader {
       if (end > 0) return bytes.subarray(0, end);
       if (bytes.length >= length) continue;
       const text = bytes.toString('latin1');
-      this.endsInNumber = /^\s*[-+.\d]/.test(text) && /[.\d]/.test(text.slice(-1));
+      this.#endsInNumber = /^\s*"?[-+.,\d]/.test(text) && /[.\d]/.test(text.slice(-1));
       return Buffer.concat([bytes, Buffer.of(NEWLINE)]);
     }
-    throw malformed(this.where(this.lineNumber + 1), 'the line is too long: it has no end in 256 MB.');
+    throw limits.tooLong(this.where(this.lineNumber + 1), 'the line');
   }
 }
 

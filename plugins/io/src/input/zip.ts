@@ -41,7 +41,8 @@ function widened(numbers: number[], extra: Buffer): number[] {
   );
 }
 
-function memberOf(source: Source, name: string, entry: Buffer, extra: Buffer): Source {
+/** Also gives its length in the archive. */
+function memberOf(source: Source, name: string, entry: Buffer, extra: Buffer): [Source, number] {
   const where = `${source.where}, member ${name}`;
   const [size, packedSize, offset] = widened(
     [24, 20, 42].map((at) => entry.readUInt32LE(at)),
@@ -58,7 +59,7 @@ function memberOf(source: Source, name: string, entry: Buffer, extra: Buffer): S
     where,
   );
   const content = method === STORED ? packed : decompressed(packed, 'InflateRaw');
-  return derivedSource(where, Math.min(size, content.mostBytes), function* () {
+  const checked = derivedSource(packed, Math.min(size, content.mostBytes), function* () {
     let checksum = 0;
     for (const chunk of content.chunks(0)) {
       checksum = crc32(chunk, checksum);
@@ -66,6 +67,7 @@ function memberOf(source: Source, name: string, entry: Buffer, extra: Buffer): S
     }
     if (checksum !== entry.readUInt32LE(16)) throw malformed(where, 'it is damaged: its checksum is wrong.');
   });
+  return [checked, packedSize];
 }
 
 /** The files in a zip archive, by name. */
@@ -73,10 +75,14 @@ export function zipMembers(source: Source): Map<string, Source> {
   const { count, offset } = findDirectory(source);
   const reader = new ByteReader(source, offset);
   const members = new Map<string, Source>();
-  for (let k = 0; k < count; k++) {
+  for (let k = 0, total = 0; k < count; k++) {
     const entry = record(reader, SIGNATURES.entry, 46);
     const [name, extra] = [28, 30, 32].map((at) => reader.take(entry.readUInt16LE(at), 'the zip directory'));
-    members.set(name.toString(), memberOf(source, name.toString(), entry, extra));
+    const [member, length] = memberOf(source, name.toString(), entry, extra);
+    // Members that share their bytes could stand for any amount of data.
+    if ((total += length) > source.mostBytes)
+      throw malformed(source.where, 'the zip archive is damaged: its members are longer than it is.');
+    members.set(name.toString(), member);
   }
   return members;
 }

@@ -23,6 +23,11 @@ export class Nodes {
   readonly #byLargeTag = new Map<number, number>();
   #expected = 0;
 
+  /** Whether a Map could take no more tags. */
+  get areTooScattered(): boolean {
+    return this.#byLargeTag.size >= 16e6;
+  }
+
   expect(count: number): void {
     this.#expected = this.count + count;
   }

@@ -1,5 +1,5 @@
-import type { ResolventError } from '@resolvent/core';
-import { malformed, quoted } from '../../errors.js';
+import { quoted, type ResolventError } from '@resolvent/core';
+import { malformed } from '../../errors.js';
 import type { ByteReader } from '../../input/bytes.js';
 import type { TextReader } from '../../input/text.js';
 import { CHUNK_BYTES } from '../../system.js';
@@ -73,7 +73,7 @@ export class TextFields implements Fields {
   }
 
   #findNumber(): boolean {
-    while (this.#at === this.#lineEnd) {
+    for (let pass; this.#at === this.#lineEnd;) {
       if (this.#at === this.#lines.length) {
         this.#lines = this.text.numberLines();
         this.#at = this.#lineEnd = 0;
@@ -82,6 +82,7 @@ export class TextFields implements Fields {
       this.#lineStart = ++this.#at;
       this.#lineEnd = this.#at + (this.#lines[this.#at - 1] | 0);
       this.#lineNumber++;
+      if (this.#at === this.#lineEnd) (pass ??= this.text.passing())();
     }
     return true;
   }

@@ -4,11 +4,13 @@ import {
   ResolventError,
   showValue,
   type MeshData,
+  type Settings,
   type Viewer,
   type ViewerMethod,
 } from '@resolvent/core';
 import { unsupported } from '../../errors.js';
-import { openInput, recognizing } from '../../file-viewer.js';
+import { openInput, recognizing, warningOf } from '../../file-viewer.js';
+import { limitOptions } from '../../input/limits.js';
 import type { Source } from '../../input/source.js';
 import { meshOf } from './mesh.js';
 import { GmshReader, isGmsh } from './reader.js';
@@ -19,18 +21,14 @@ const options = declareOptions({
     flag: 'dm_plex_gmsh_periodic',
     help: 'Periodic boundaries are never joined: false stops the warning, and true makes it an error',
   },
+  ...limitOptions,
 });
 
-function readMesh(
-  { context }: Viewer,
-  source: Source,
-  spaceDimension?: number,
-  periodic?: boolean,
-): MeshData {
+function readMesh(viewer: Viewer, source: Source, spaceDimension?: number, periodic?: boolean): MeshData {
   const { where } = source;
-  const warn = (text: string): void => context.warn(text, context.self);
-  const content = new GmshReader(source, context.execution, warn).read();
-  const mesh = meshOf(content, where, spaceDimension, warn);
+  const warn = warningOf(viewer);
+  const content = new GmshReader(source, viewer.context.execution, warn).read();
+  const mesh = meshOf(content, source, spaceDimension, warn);
   if (![1, 2, 3].includes(mesh.spaceDimension) || mesh.spaceDimension < mesh.dimension) {
     throw new ResolventError(
       'INVALID_ARGUMENT',
@@ -45,9 +43,9 @@ function readMesh(
   return mesh;
 }
 
-function reading(viewer: Viewer, periodic: boolean | undefined): ViewerMethod {
+function reading(viewer: Viewer, { periodic, allowHuge }: Settings<typeof options>): ViewerMethod {
   const { comm } = viewer;
-  const source = openInput(viewer);
+  const source = openInput(viewer, allowHuge);
   let isRead = false;
   return {
     peek: () => (isRead ? undefined : { kind: 'mesh' }),
@@ -72,8 +70,8 @@ export const gmsh = defineViewer({
   summary: "Reads meshes in Gmsh's formats 2.2 and 4.1, text or binary",
   options,
   recognizes: recognizing(isGmsh),
-  create(viewer, { periodic }) {
-    if (viewer.mode === 'read') return reading(viewer, periodic);
+  create(viewer, settings) {
+    if (viewer.mode === 'read') return reading(viewer, settings);
     throw new ResolventError(
       'UNSUPPORTED',
       'Gmsh files can only be read. To save a mesh, write a .vtu file.',

@@ -1,6 +1,7 @@
 // Makes a mesh of what a file holds: its elements of the highest dimension are the cells, and their corners the vertices.
 import { joined, type ElementBlock, type MeshData, type MeshStratum } from '@resolvent/core';
 import { malformed } from '../../errors.js';
+import type { Source } from '../../input/source.js';
 import type { Content, Elements } from './content.js';
 import type { Warn } from './reader.js';
 import { mergeRepeats } from './repeats.js';
@@ -12,6 +13,15 @@ const FLATNESS = 1e-12;
 interface Group {
   readonly cells: Int32Array[];
   readonly elements: ElementBlock[];
+}
+
+/** The length of all the lists that `membersOf` gives. */
+function memberCount({ runs: { starts, owners }, count, dimension }: Elements, content: Content): number {
+  const lengthOf = (run: number): number => (starts[run + 1] ?? count) - starts[run];
+  return owners.reduce(
+    (sum, owner, run) => sum + lengthOf(run) * content.groupsOf(dimension, owner).length,
+    0,
+  );
 }
 
 /** The places, among these elements, of each physical group's. */
@@ -129,7 +139,7 @@ function warnOfLosses(content: Content, cells: Elements[], warn: Warn): void {
 /** It uses up the content. */
 export function meshOf(
   content: Content,
-  where: string,
+  { where, limits }: Source,
   spaceDimension: number | undefined,
   warn: Warn,
 ): MeshData {
@@ -142,6 +152,8 @@ export function meshOf(
     );
   const highest = all.filter((elements) => elements.dimension === dimension);
   for (const { collapsed } of highest) if (collapsed) throw collapsed;
+  const memberships = all.reduce((sum, elements) => sum + memberCount(elements, content), 0);
+  limits.assertCount(where, memberships, 'members of physical groups');
   const warnHere: Warn = (text) => warn(`${where}: ${text}`);
   warnOfLosses(content, highest, warnHere);
 

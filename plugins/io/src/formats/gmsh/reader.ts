@@ -1,5 +1,5 @@
-import type { Execution, ResolventError } from '@resolvent/core';
-import { malformed, quoted, unsupported } from '../../errors.js';
+import { quoted, type Execution, type ResolventError } from '@resolvent/core';
+import { malformed, unsupported } from '../../errors.js';
 import { headOf } from '../../input/bytes.js';
 import type { Source } from '../../input/source.js';
 import { plainText, TextReader } from '../../input/text.js';
@@ -20,6 +20,7 @@ export const isGmsh = (source: Source): boolean =>
 /** Walks the sections of a file. */
 export class GmshReader {
   readonly #text: TextReader;
+  readonly #pass: () => void;
   #binary: BinaryLayout | undefined;
 
   constructor(
@@ -28,6 +29,7 @@ export class GmshReader {
     private readonly warn: Warn,
   ) {
     this.#text = new TextReader(source, execution);
+    this.#pass = source.limits.passing(source.where, 'sections and names');
   }
 
   read(): Content {
@@ -68,7 +70,7 @@ export class GmshReader {
   #readNumbers(content: Content, read: (section: Section) => void): void {
     const text = this.#text;
     const fields = this.#binary ? new BinaryFields(text.bytes, this.#binary) : new TextFields(text);
-    read(new Section(fields, content, text.bytes.source.mostBytes / (this.#binary ? 4 : 2)));
+    read(new Section(fields, content, text.bytes.source, this.#binary ? 4 : 2));
     fields.close();
   }
 
@@ -117,7 +119,8 @@ export class GmshReader {
 
   #readNames({ names }: Content): void {
     for (let left = this.#readCount(); left > 0; left--) {
-      const pattern = /^([0-3])\s+-?(\d+)\s+(?:"(.*)"|([^"].*))$/s;
+      this.#pass();
+      const pattern = /^([0-3])\s+-?(\d+)\s+(?:"(.*)"|([^"\s].*))$/s;
       const [dimension, tag, inQuotes, bare] = this.#readLine(pattern, 'a dimension, a tag and a "name"');
       const bytes = Buffer.from(inQuotes ?? bare, 'latin1');
       let name = bytes.toString();
@@ -142,7 +145,7 @@ export class GmshReader {
     const match = pattern.exec(
       Buffer.from(text.peekLineBytes())
         .toString('latin1')
-        .replace(/^[ \t]+|[ \t\r\n]+$/g, ''),
+        .replace(/^[ \t]+|(?<![ \t\r\n])[ \t\r\n]+$/g, ''),
     );
     const place = this.#binary ? text.bytes.where() : text.where(text.lineNumber + 1);
     if (line === undefined) throw malformed(place, `the file is cut short: expected ${expected}.`);
@@ -154,7 +157,8 @@ export class GmshReader {
   /** Like Gmsh, this passes over whatever stands between sections. */
   #nextSection(): string | undefined {
     if (this.#text.skipLines(/^(?!\$)/) === undefined) return undefined;
-    return this.#readLine(/^\$(?!End)(\w+)/i, 'the start of a section')[0];
+    this.#pass();
+    return this.#readLine(/^\$(?!End)(\w{1,256})\b/i, 'the start of a section')[0];
   }
 
   #skipSection(name: string): void {

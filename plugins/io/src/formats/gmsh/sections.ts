@@ -1,21 +1,24 @@
 // The sections of numbers, as the chapter "MSH file format" of Gmsh's reference manual lays them out.
 import { cellShapes } from '@resolvent/core';
+import type { Source } from '../../input/source.js';
 import type { Content, Elements } from './content.js';
 import { elementTypes, type ElementType } from './element-types.js';
 import type { Fields } from './fields.js';
 
 const MOST_CORNERS = 8;
+const LONGEST_LIST = 1e6;
 
 /** Reads the body of one section into the content. */
 export class Section {
   readonly #types = elementTypes();
   readonly #corners = new Int32Array(MOST_CORNERS);
 
-  /** The file can hold `mostNumbers` at the very most. */
+  /** A number takes `leastBytes` of the source, or more. */
   constructor(
     private readonly fields: Fields,
     private readonly content: Content,
-    private readonly mostNumbers: number,
+    private readonly source: Source,
+    private readonly leastBytes: number,
   ) {}
 
   readNodes2(count: number, areParametric: boolean): void {
@@ -120,6 +123,10 @@ export class Section {
 
   #readNodeTag(): void {
     const tag = this.fields.size();
+    if (this.content.nodes.areTooScattered)
+      throw this.fields.error(
+        'too many tags of nodes lie far above their count. Have Gmsh renumber the nodes.',
+      );
     if (!this.content.nodes.add(tag)) throw this.fields.error(`node ${tag} is defined twice.`);
   }
 
@@ -200,8 +207,10 @@ export class Section {
 
   #readList(items: string): number[] {
     const list: number[] = [];
-    for (let left = this.#plausible(this.fields.size(), 1, items); left > 0; left--)
-      list.push(this.fields.integer());
+    const count = this.#plausible(this.fields.size(), 1, items);
+    if (count > LONGEST_LIST)
+      throw this.fields.error(`an entity has ${count} ${items}, and the limit is ${LONGEST_LIST}.`);
+    while (list.length < count) list.push(this.fields.integer());
     return list;
   }
 
@@ -231,10 +240,13 @@ export class Section {
   }
 
   #plausible(count: number, numbersEach: number, items: string): number {
-    if (count * numbersEach <= this.mostNumbers) return count;
-    throw this.fields.error(
-      `the file claims ${count} ${items}, but is too short for that: it is cut short or damaged.`,
-    );
+    const { where, mostBytes, limits } = this.source;
+    if (count * numbersEach * this.leastBytes > mostBytes)
+      throw this.fields.error(
+        `the file claims ${count} ${items}, but is too short for that: it is cut short or damaged.`,
+      );
+    limits.assertCount(where, count, items);
+    return count;
   }
 
   #assertNoneLeft(left: number, total: number, items: string): void {
