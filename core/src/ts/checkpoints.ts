@@ -150,11 +150,17 @@ export class Checkpoints implements TSObserver {
       if (/tol$/i.test(key)) continue;
       // A setting that is newer than the file counts as its default.
       const saved = found.method[key] ?? configuration.type.options?.[key]?.default;
-      const [there, here] = [saved, method[key]].map((value) => JSON.stringify(value));
+      const [there, here] = [saved, method[key]].map((value) => JSON.stringify(value) ?? 'unset');
       if (there !== here) refuse(`its ${key} is ${there}, and this one's is ${here}.`);
     }
     if (!stepper.fits(found))
       refuse('it has other events, modes or integrals, or its method has other settings.');
+    const [, methodMemory] = found.numbers;
+    if (stepper.run.method.memory?.accepts?.(methodMemory) === false)
+      throw new ResolventError(
+        'FILE_FORMAT',
+        `The checkpoint is damaged. ${file}: ${ts.type} cannot have such a memory.`,
+      );
     if (found.dt * stepper.run.direction < 0) refuse('it goes the other way in time.');
     if (origin?.some((value, k) => !(Math.abs(value - found.origin[k]) <= ROUNDING * Math.abs(value))))
       refuse(

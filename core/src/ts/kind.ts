@@ -14,6 +14,8 @@ import type { TS } from './ts.js';
 export interface TSMemory {
   readonly numbers?: Float64Array;
   readonly vectors?: readonly Vec[];
+  /** Whether numbers from a checkpoint can be its own. A method needs it if they hold an order, a count or an index. */
+  accepts?(numbers: readonly number[]): boolean;
 }
 
 /** What a TS type does. Step control, ending, events and solves are core's business: see `TSRun`. All is collective. */

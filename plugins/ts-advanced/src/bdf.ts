@@ -1,5 +1,6 @@
-import { defineTS, type TSMethod, type TSRun, type Vec } from '@resolvent/core';
+import { defineTS, type TSMemory, type TSMethod, type TSRun, type Vec } from '@resolvent/core';
 import { extrapolatedSteps, ExtrapolationTable } from './extrapolation.js';
+import { isWholeIn } from './memory.js';
 import { lagrange, outputBySideSteps } from './polynomial.js';
 import { sum } from './tableau.js';
 
@@ -18,7 +19,7 @@ const [COUNT, ORDER, AGE, STEPS] = [0, 1, 2, 3];
  */
 class BackwardDifferentiation implements TSMethod {
   /** The states before `run.start`, the latest first. COUNT of them are valid; it is -1 before the first step. */
-  readonly memory: { readonly numbers: Float64Array; readonly vectors: Vec[] };
+  readonly memory: TSMemory & { readonly numbers: Float64Array; readonly vectors: Vec[] };
   readonly #work: Vec;
   readonly #starter: ExtrapolationTable;
   readonly #startingOutput: (x: number, into: Vec) => void;
@@ -33,7 +34,11 @@ class BackwardDifferentiation implements TSMethod {
     private readonly maxOrder: number,
     private readonly adaptsOrder: boolean,
   ) {
-    this.memory = { numbers: new Float64Array(STEPS + maxOrder), vectors: run.vectors(maxOrder) };
+    this.memory = {
+      numbers: new Float64Array(STEPS + maxOrder),
+      vectors: run.vectors(maxOrder),
+      accepts: (saved) => isWholeIn(saved[COUNT], -1, maxOrder) && isWholeIn(saved[ORDER], 1, maxOrder),
+    };
     this.#work = run.vector();
     this.#starter = new ExtrapolationTable(run);
     const order = adaptsOrder ? 2 : maxOrder;

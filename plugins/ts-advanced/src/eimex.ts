@@ -1,5 +1,6 @@
 import { defineTS, ResolventError, type TSMethod, type TSRun } from '@resolvent/core';
 import { extrapolatedSteps, ExtrapolationTable } from './extrapolation.js';
+import { isWholeIn } from './memory.js';
 import { outputBySideSteps } from './polynomial.js';
 import { ConsistentStart } from './start.js';
 
@@ -30,7 +31,7 @@ function extrapolatedImex(run: TSRun, lastRow: number, lastColumn: number, adapt
     get order() {
       return column();
     },
-    memory: { numbers: planned },
+    memory: { numbers: planned, accepts: ([saved]) => saved === 0 || isWholeIn(saved, fewest, lastRow) },
     step() {
       if (planned[0]) start.trust();
       else start.find();

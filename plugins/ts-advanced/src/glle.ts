@@ -1,4 +1,12 @@
-import { defineTS, ResolventError, type TSMethod, type TSRun, type Vec } from '@resolvent/core';
+import {
+  defineTS,
+  ResolventError,
+  type TSMemory,
+  type TSMethod,
+  type TSRun,
+  type Vec,
+} from '@resolvent/core';
+import { isWholeIn } from './memory.js';
 import { extrapolatedSteps } from './extrapolation.js';
 import { HIGHEST_ORDER, nordsieckScheme, taylor, type NordsieckScheme } from './glle-schemes.js';
 import { derivativeWeights, lagrange, type SideStep } from './polynomial.js';
@@ -23,7 +31,7 @@ interface Orders {
  */
 class GeneralLinear implements TSMethod {
   /** The vectors are h^k u^(k) at the start of the step for k = 1 to p + 1, with the h of the step before. */
-  readonly memory: { readonly numbers: Float64Array; readonly vectors: Vec[] };
+  readonly memory: TSMemory & { readonly numbers: Float64Array; readonly vectors: Vec[] };
   readonly #schemes: NordsieckScheme[];
   /** The stages, their rates times h, and room for the next vectors. */
   readonly #Y: Vec[];
@@ -40,7 +48,11 @@ class GeneralLinear implements TSMethod {
     private readonly extrapolates: boolean,
   ) {
     const count = orders.maxOrder + 1;
-    this.memory = { numbers: new Float64Array(3), vectors: run.vectors(count) };
+    this.memory = {
+      numbers: new Float64Array(3),
+      vectors: run.vectors(count),
+      accepts: (saved) => Number.isFinite(saved[STEP]) && isWholeIn(saved[ORDER], 1, orders.maxOrder),
+    };
     this.#schemes = Array.from({ length: orders.maxOrder }, (_, k) => nordsieckScheme(k + 1));
     [this.#Y, this.#K, this.#spare] = [0, 1, 2].map(() => run.vectors(count));
     this.#start = new ConsistentStart(run);

@@ -55,7 +55,7 @@ export const pseudo = defineTS({
 
     return {
       order: 1,
-      memory: { numbers: norms },
+      memory: { numbers: norms, accepts: (saved) => saved[0] === -1 || !saved.some((norm) => norm < 0) },
       chooseStep() {
         if (norms[0] === -1) {
           norms.fill(measure());

@@ -12,6 +12,8 @@ import {
 /** It rises whenever a member, or the memory of a method, changes its meaning. */
 const VERSION = 1;
 const MARK = 'resolvent_checkpoint';
+/** Of the members that are no state. Every rank holds them whole. */
+const LONGEST_LIST = 2e7;
 
 /** What is not a list of doubles. It is kept as JSON, with a number for each byte. */
 interface Header extends Pick<TSCheckpoint, 'method' | 'counts' | 'reason'> {
@@ -68,15 +70,17 @@ export function writeCheckpoint(file: string, checkpoint: TSCheckpoint): void {
 const malformed = (message: string): ResolventError => new ResolventError('FILE_FORMAT', message);
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
-const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null;
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
 
 function parseHeader(bytes: readonly number[]): Header | undefined {
   try {
     const header = JSON.parse(Buffer.from(bytes).toString()) as Header;
     const { method, counts, reason, size, memory, vectors } = header;
-    const hasReason = reason === undefined || /^CONVERGED_\w+$/.test(reason);
-    const hasCounts = [size, vectors - 1, ...memory, ...Object.values(counts)].every(isCount);
-    return isRecord(method) && hasReason && hasCounts ? header : undefined;
+    const hasMethod = isObject(method) && !Object.values(method).some(isObject);
+    const hasReason = reason === undefined || (typeof reason === 'string' && /^CONVERGED_\w+$/.test(reason));
+    const hasCounts =
+      [size, vectors, vectors - 1, ...Object.values(counts)].every(isCount) && memory.every(isCount);
+    return hasMethod && hasReason && hasCounts ? header : undefined;
   } catch {
     return undefined;
   }
@@ -88,6 +92,8 @@ function readMembers(viewer: Viewer, like: Vec): TSCheckpoint {
     viewer.readVec({ name, size, scalar: 'real', ignoreOptions: true });
   const readList = (name: string): number[] => {
     using vec = readVec(name);
+    if (vec.size > LONGEST_LIST)
+      throw malformed(`${file}: ${name} has more numbers than the limit of ${LONGEST_LIST}.`);
     return comm.allgather(vec.array).flatMap((part) => [...part]);
   };
   const readState = (name: string): Vec => {
@@ -117,8 +123,10 @@ function readMembers(viewer: Viewer, like: Vec): TSCheckpoint {
   ].map(readList);
   const isSound =
     [time, dt, ...pairs, ...times].every(Number.isFinite) &&
+    dt !== 0 &&
     isCount(steps) &&
     pairs.length % 2 === 0 &&
+    pairs.every((value, k) => k % 2 === 1 || isCount(value)) &&
     memory.length === header.memory.reduce((sum, length) => sum + length, 0);
   if (!isSound) throw malformed(`${file}: its clock, its memory or its events are damaged.`);
 
