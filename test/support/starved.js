@@ -1,7 +1,6 @@
 // Asks for gigabytes in several places, under a limit on its memory, and then goes on. It prints what happened, as JSON.
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { initialize } from 'resolvent';
+import { outcomeWithin } from './memory-cap.js';
 import { csrFrom } from './sparse.js';
 
 const SPARE_BYTES = 64 << 20;
@@ -29,18 +28,8 @@ function attemptsOn(threads) {
   };
 }
 
-function outcomeOf(attempt) {
-  // Each gets room of its own, since Node dies if the last one has left too little for its heap.
-  const bytes = 1024 * readFileSync('/proc/self/status', 'utf8').match(/VmData:\s*(\d+)/)[1];
-  execFileSync('prlimit', [`--pid=${process.pid}`, `--data=${bytes + SPARE_BYTES}:`]);
-  try {
-    return attempt();
-  } catch (error) {
-    return `${error.code}: ${error.message}`;
-  }
-}
-
 const plans = [1, 3].map(attemptsOn);
 for (const { before } of plans) before();
-const outcomesOf = (plan) => Object.entries(plan).map(([name, attempt]) => [name, outcomeOf(attempt)]);
+const outcomesOf = (plan) =>
+  Object.entries(plan).map(([name, attempt]) => [name, outcomeWithin(SPARE_BYTES, attempt)]);
 console.log(JSON.stringify(plans.map((plan) => Object.fromEntries(outcomesOf(plan)))));
