@@ -78,7 +78,7 @@ const OPTIONS = `# A solver
 alias -t -ksp_type
 -t fgmres -ksp_gmres_restart 10 -ksp_rtol 1d-6 -ksp_max_it 40
 -pc_type composite -pc_composite_pcs "sor,bjacobi"
--prefix_push sub_0_ -pc_sor_omega 1.2 -pc_sor_symmetric true -prefix_pop
+-prefix_push sub_0_ -pc_sor_omega 1.2 -pc_sor_local_symmetric true -prefix_pop
 -sub_1_sub_pc_type 'ilu' -sub_1_sub_pc_factor_shift_amount 1e-10 # A remark
 `;
 
