@@ -26,6 +26,8 @@ export * from './partition/index.js';
 export * from './direct/frontal-factors.js';
 export * from './direct/passes.js';
 export * from './sparse/algebra.js';
+export * from './sparse/numbering.js';
+export * from './joined.js';
 export * from './coarsening/index.js';
 export * from './complex/rows.js';
 export * from './complex/vectors.js';

@@ -42,21 +42,7 @@ export function lowerBound(sorted: ArrayLike<number>, value: number): number {
 export const includes = (sorted: ArrayLike<number>, value: number): boolean =>
   sorted[lowerBound(sorted, value)] === value;
 
-export function joined<Array extends Float64Array | Int32Array | Uint8Array>(
-  Class: Parameters<typeof allocate<Array>>[0],
-  parts: readonly ArrayLike<number>[],
-): Array {
-  const whole = allocate(
-    Class,
-    parts.reduce((sum, { length }) => sum + length, 0),
-  );
-  let place = 0;
-  for (const part of parts) {
-    whole.set(part, place);
-    place += part.length;
-  }
-  return whole;
-}
+export { joined } from '@resolvent/native';
 
 /** The value that a map has for a key, which is made if there is none. */
 export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {

@@ -44,7 +44,6 @@ export class CoarseSpace {
     isLast: boolean,
   ) {
     const { comm } = (this.A = A);
-    const { algebra } = fine;
     const made = Layout.create(comm, { local: own.count });
     const isStranded =
       comm.size > 1 && comm.sum(kernels.countStranded(strong)) > MOST_STRANDED * fine.layout.size;
@@ -52,8 +51,8 @@ export class CoarseSpace {
     const mostRanks = isStranded ? Math.ceil(active / 4) : settings.repartition ? comm.size : active;
     this.layout = placement(made, width, isLast ? 1 : mostRanks, settings).times(width);
     this.isUseful = made.size > 0 && (isStranded || this.layout.size <= SLOWEST_COARSENING * A.rowCount);
-    this.#fine = new Neighbourhood(algebra, fine.layout);
-    [this.nodes, this.grouping] = [new Neighbourhood(algebra, made), own];
+    this.#fine = new Neighbourhood(fine.kernels, fine.layout);
+    [this.nodes, this.grouping] = [new Neighbourhood(fine.kernels, made), own];
     if (comm.size === 1) return;
     const owned = new Float64Array(own.groups);
     for (let i = 0, { start } = made; start > 0 && i < owned.length; i++)
@@ -92,9 +91,9 @@ export class CoarseSpace {
     const { nodes } = this;
     const [rows, owners] = [this.#fine, this.layout.ofBlocks()];
     if (owners.matches(nodes.layout)) return { blocks, rows, columns: nodes };
-    const indices = nodes.globalIndices();
-    const columns = new Neighbourhood(nodes.algebra, owners).including(indices);
-    const places = nodes.algebra.gatherIndices(columns.placesOf(indices), blocks.columns);
+    const indices = nodes.indices();
+    const columns = new Neighbourhood(nodes.kernels, owners).including(indices);
+    const places = nodes.kernels.gatherIndices(columns.placesOf(indices), blocks.columns);
     return { blocks: { ...blocks, columnCount: columns.size, columns: places }, rows, columns };
   }
 }

@@ -40,7 +40,7 @@ export function triangulate(stage: Stage, axes: readonly Vec[], isLast: boolean)
   const space = new CoarseSpace(stage, strong, kernels.split(strong), 1, isLast);
   if (!space.isUseful) return undefined;
 
-  const own = space.grouping.groups.subarray(nodes.first, nodes.first + diagonal.length);
+  const own = space.grouping.groups.subarray(nodes.firstOwned, nodes.firstOwned + diagonal.length);
   const columns = own.filter((group) => group >= 0);
   const rowPointers = new Int32Array(own.length + 1);
   own.forEach((group, i) => (rowPointers[i + 1] = rowPointers[i] + Number(group >= 0)));

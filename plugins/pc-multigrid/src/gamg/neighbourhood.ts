@@ -1,5 +1,5 @@
-import { expandBlocks, Halo, joined, Layout, type Mat } from '@resolvent/core';
-import { allocate, SparseAlgebra, type LocalGraph } from '@resolvent/native';
+import { expandBlocks, Halo, Layout, type Mat } from '@resolvent/core';
+import { allocate, Numbering, SparseAlgebra, type LocalGraph } from '@resolvent/native';
 
 interface Exchange {
   readonly halo: Halo;
@@ -7,62 +7,29 @@ interface Exchange {
   readonly copies: Float64Array;
 }
 
-/** The items of a layout that this rank owns, and some ghosts, numbered from 0 in their global order. */
-export class Neighbourhood {
-  readonly size: number;
-  /** The number of the first owned item. */
-  readonly first: number;
+/** A numbering of a layout's items, whose values can travel between their owners and the ranks that have them as ghosts. */
+export class Neighbourhood extends Numbering<Layout> {
   readonly #exchanges = new Map<number, Exchange>();
 
-  /** The ghosts ascend. */
-  constructor(
-    readonly algebra: SparseAlgebra,
-    readonly layout: Layout,
-    readonly ghosts: Float64Array = new Float64Array(0),
-  ) {
-    this.size = layout.localSize + ghosts.length;
-    this.first = ghosts.length - algebra.indicesOutside(ghosts, 0, layout.start).length;
-  }
-
-  /** One that has these global indices too. Negative ones are ignored. */
-  including(...lists: Float64Array[]): Neighbourhood {
-    const { algebra, layout } = this;
-    const outside = (indices: Float64Array): Float64Array =>
-      algebra.indicesOutside(indices, layout.start, layout.end);
-    const all = joined(Float64Array, [this.ghosts, ...lists.map(outside)]);
-    return new Neighbourhood(algebra, layout, outside(all));
-  }
-
-  /** The number of each global index, or -1. */
-  placesOf(indices: Float64Array): Int32Array {
-    return this.algebra.placesOf(indices, this.layout.start, this.layout.end, this.ghosts);
+  /** Always a new one, so that all ranks make its exchanges together. */
+  override including(...lists: Float64Array[]): Neighbourhood {
+    return new Neighbourhood(this.kernels, this.layout, super.including(...lists).ghosts);
   }
 
   /** The ghosts that each rank owns. */
   ghostsByOwner(): Map<number, Float64Array> {
-    const { algebra, layout } = this;
-    const shares = new Map<number, Float64Array>();
-    for (let { ghosts } = this; ghosts.length > 0;) {
-      const owner = layout.ownerOf(ghosts[0]);
-      const later = algebra.indicesOutside(ghosts, 0, layout.rangeOf(owner).end);
-      shares.set(owner, ghosts.slice(0, ghosts.length - later.length));
-      ghosts = later;
-    }
-    return shares;
-  }
-
-  globalIndices(): Float64Array {
-    const { first, layout, ghosts } = this;
-    const indices = new Float64Array(this.size);
-    indices.set(ghosts.subarray(0, first));
-    for (let k = 0, { start, localSize } = layout; k < localSize; k++) indices[first + k] = start + k;
-    indices.set(ghosts.subarray(first), first + layout.localSize);
-    return indices;
+    let taken = 0;
+    return new Map(
+      this.ghostShares().map(({ rank, begin, end }) => [
+        rank,
+        this.ghosts.slice(taken, (taken += end - begin)),
+      ]),
+    );
   }
 
   /** Collective. `width` values for each item, from their owners. It may be `owned` itself. */
   spread(owned: Float64Array, width = 1, into?: Float64Array): Float64Array {
-    const { layout, first } = this;
+    const { layout, firstOwned: first } = this;
     if (layout.comm.size === 1) return owned;
     const { halo, copies } = this.#exchangeOf(width);
     const exchange = halo.beginForward(owned, copies);
@@ -77,7 +44,7 @@ export class Neighbourhood {
   /** Collective. The reverse: the owners add up what the ranks have for each item. */
   collect(all: Float64Array, width: number, owned: Float64Array): void {
     const { halo, copies } = this.#exchangeOf(width);
-    const [begin, end] = [this.first * width, this.first * width + owned.length];
+    const [begin, end] = [this.firstOwned * width, this.firstOwned * width + owned.length];
     copies.set(all.subarray(0, begin));
     copies.set(all.subarray(end), begin);
     owned.set(all.subarray(begin, end));
@@ -114,9 +81,9 @@ export function localGraphs(matrices: readonly Mat[], nodeSize: number): [Neighb
     ghosts.length === unknowns.ghosts.length
       ? columns
       : algebra.gatherIndices(
-          unknowns.placesOf(new Neighbourhood(algebra, rowLayout, ghosts).globalIndices()),
+          unknowns.placesOf(new Neighbourhood(algebra, rowLayout, ghosts).indices()),
           columns,
         );
-  const shape = { columnCount: unknowns.size, first: nodes.first, nodeSize };
+  const shape = { columnCount: unknowns.size, first: nodes.firstOwned, nodeSize };
   return [nodes, ...views.map((A) => ({ ...A, ...shape, columns: renumbered(A) }))];
 }

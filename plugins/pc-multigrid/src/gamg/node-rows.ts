@@ -39,12 +39,12 @@ function exchanged(
   sent: Map<number, Float64Array>,
   target: Neighbourhood,
 ): NodeRows {
-  const { algebra, layout } = rows;
-  const indices = columns.globalIndices();
+  const { kernels, layout } = rows;
+  const indices = columns.indices();
   const messageOf = (names: Float64Array): Float64Array => {
     const excerpt = { matrix: blocks, from: rows.placesOf(names), to: consecutive(Int32Array, names.length) };
-    const some = algebra.join(names.length, columns.size, [excerpt]);
-    return wrap([names, some.rowPointers, algebra.gather(indices, some.columns), some.values]);
+    const some = kernels.join(names.length, columns.size, [excerpt]);
+    return wrap([names, some.rowPointers, kernels.gather(indices, some.columns), some.values]);
   };
   const outgoing = new Map([...sent].map(([rank, names]) => [rank, messageOf(names)]));
   const parcels = [...layout.comm.exchange(Float64Array, outgoing).values()].map(unwrap);
@@ -52,8 +52,8 @@ function exchanged(
   const wider = columns.including(...parcels.map(([, , reached]) => reached));
   const own = {
     matrix: blocks,
-    from: Int32Array.of(rows.first),
-    to: Int32Array.of(target.first),
+    from: Int32Array.of(rows.firstOwned),
+    to: Int32Array.of(target.firstOwned),
     length: layout.localSize,
     columnMap: wider.placesOf(indices),
   };
@@ -62,7 +62,7 @@ function exchanged(
     const matrix = { ...blocks, rowCount: names.length, columnCount: wider.size, ...arrays };
     return { matrix, from: consecutive(Int32Array, names.length), to: target.placesOf(names) };
   });
-  const all = algebra.join(target.size, wider.size, [own, ...arrived]);
+  const all = kernels.join(target.size, wider.size, [own, ...arrived]);
   free(blocks);
   return { blocks: all, rows: target, columns: wider };
 }
@@ -77,20 +77,20 @@ export function fetched(matrix: NodeRows, nodes: Neighbourhood): NodeRows {
 
 /** Sends the ghost rows to their owners, and replaces the content of a matrix by the sums. */
 export function store(terms: NodeRows, into: Mat): void {
-  const { algebra, layout } = terms.rows;
+  const { kernels, layout } = terms.rows;
   const { blocks, columns } =
     layout.comm.size === 1
       ? terms
-      : exchanged(terms, terms.rows.ghostsByOwner(), new Neighbourhood(algebra, layout));
-  const numbers = algebra.expanded(blocks);
+      : exchanged(terms, terms.rows.ghostsByOwner(), new Neighbourhood(kernels, layout));
+  const numbers = kernels.expanded(blocks);
   if (numbers !== blocks) free(blocks);
-  const indices = (): Float64Array => unknownsOf(columns.globalIndices(), blocks.width ?? 1);
+  const indices = (): Float64Array => unknownsOf(columns.indices(), blocks.width ?? 1);
   const global =
     layout.comm.size === 1
       ? numbers.columns
       : into.columnCount < 2 ** 31
-        ? algebra.gatherIndices(new Int32Array(indices()), numbers.columns)
-        : algebra.gather(indices(), numbers.columns);
+        ? kernels.gatherIndices(new Int32Array(indices()), numbers.columns)
+        : kernels.gather(indices(), numbers.columns);
   into.setRows({ rowPointers: numbers.rowPointers, columns: global, values: numbers.values });
   free(numbers);
   if (global !== numbers.columns) discard(global);

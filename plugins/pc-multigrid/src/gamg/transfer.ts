@@ -24,20 +24,20 @@ export class Transfer implements Interpolation {
     { blocks, rows, columns }: NodeRows,
   ) {
     [this.#P, this.#fine, this.#coarse] = [blocks, rows, columns];
-    this.#R = rows.algebra.transposed(blocks);
+    this.#R = rows.kernels.transposed(blocks);
     if (layout.comm.size > 1) this.#ghosted = allocate(Float64Array, columns.size * this.#width);
   }
 
   /** It disposes of P. */
   static of(P: Mat): Transfer {
     using given = P;
-    const algebra = new SparseAlgebra(P.context.execution);
+    const kernels = new SparseAlgebra(P.context.execution);
     const blocks = given.getLocalRows();
     const [rows, columns] = [P.rowLayout, P.columnLayout].map((layout) => Layout.create(P.comm, layout, 1));
     return new Transfer(P.context, P.columnLayout, {
       blocks,
-      rows: new Neighbourhood(algebra, rows),
-      columns: new Neighbourhood(algebra, columns, blocks.ghosts),
+      rows: new Neighbourhood(kernels, rows),
+      columns: new Neighbourhood(kernels, columns, blocks.ghosts),
     });
   }
 
@@ -57,13 +57,13 @@ export class Transfer implements Interpolation {
     const span = this.context.log.begin('MatMultAdd')?.reads(this.#R.values, coarse, b).writes(fine);
     if (b !== fine) fine.copyFrom(b);
     const all = this.#coarse.spread(coarse.array, this.#width, this.#ghosted);
-    this.#coarse.algebra.multTransposeAdd(this.#R, all, fine.array);
+    this.#coarse.kernels.multTransposeAdd(this.#R, all, fine.array);
     span?.end(2 * this.#R.values.length);
   }
 
   multTranspose(fine: Vec, coarse: Vec): void {
     const span = this.context.log.begin('MatMultTranspose')?.reads(this.#R.values, fine).writes(coarse);
-    this.#coarse.algebra.mult(this.#R, fine.array, this.#ghosted ?? coarse.array);
+    this.#coarse.kernels.mult(this.#R, fine.array, this.#ghosted ?? coarse.array);
     if (this.#ghosted) this.#coarse.collect(this.#ghosted, this.#width, coarse.array);
     span?.end(2 * this.#R.values.length);
   }
@@ -75,13 +75,13 @@ export class Transfer implements Interpolation {
     [nodes, rows]: [Neighbourhood, ...LocalGraph[]] = localGraphs([A], this.nodeSize),
   ): void {
     const span = this.context.log.begin('MatPtAP', A);
-    const { algebra } = nodes;
+    const { kernels } = nodes;
     const P = fetched(
-      { blocks: this.#P ?? algebra.transposed(this.#R), rows: this.#fine, columns: this.#coarse },
+      { blocks: this.#P ?? kernels.transposed(this.#R), rows: this.#fine, columns: this.#coarse },
       nodes,
     );
     this.#P = undefined;
-    const blocks = algebra.multiply([this.#R, rows, P.blocks]);
+    const blocks = kernels.multiply([this.#R, rows, P.blocks]);
     free(P.blocks);
     store({ blocks, rows: this.#coarse, columns: P.columns }, into);
     span?.end(blocks.flops);
