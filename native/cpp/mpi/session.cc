@@ -43,8 +43,19 @@ bool wasStarted() {
   return initialized;
 }
 
+// A host program may have started MPI on another thread, and promised to call it from there alone.
+void requireThreadAllowed() {
+  int level, isMain;
+  check(MPI_Query_thread(&level));
+  check(MPI_Is_thread_main(&isMain));
+  if (!isMain && level < MPI_THREAD_SERIALIZED)
+    throw Failure("MPI_UNAVAILABLE",
+                  "MPI was started on another thread, at a level that keeps it to that thread.");
+}
+
 // Makes this the thread that calls MPI, unless another is.
 void claim() {
+  if (!isFinalized() && wasStarted()) requireThreadAllowed();
   std::thread::id nobody;
   owner.compare_exchange_strong(nobody, std::this_thread::get_id());
   requireRunning();

@@ -10,6 +10,8 @@
 #include <cstring>
 #include <utility>
 
+#include "support/lent_comm.h"
+
 // Euclid keeps its state in globals, which the solver that was made last has set.
 extern "C" {
 extern MPI_Comm comm_dh;
@@ -67,6 +69,7 @@ RESOLVENT_KERNEL(takeOutput);
 
 void guarded(MPI_Comm comm, const std::function<void()>& calls) {
   [[maybe_unused]] static const int isStarted = HYPRE_Init();
+  const FatalMpiErrors fatal(comm);
   int rank, size;
   MPI_Comm_rank(comm, &rank);
   MPI_Comm_size(comm, &size);

@@ -72,6 +72,10 @@ export class Solver {
     const rows = comm.agree(() =>
       matrices.map((mat, k) => checkedRows(hypre, mat, k > 0, k === 0 && !this.plan.allowsZeroDiagonal)),
     );
+    const zeros = {
+      ownership: A.ownership,
+      array: comm.agree(() => new Float64Array(A.rowLayout.localSize)),
+    };
     const hasShare = matrices.some((mat) => mat.rowLayout.localSize + mat.columnLayout.localSize > 0);
     if (isFirst) this.#holders = comm.split(hasShare ? 0 : undefined, comm.rank);
     // hypre talks only among the holders, and returns on all of them.
@@ -91,7 +95,6 @@ export class Solver {
         return value ? [value].flat().map(add)[0] : -1;
       };
       // The right side and the solution come first.
-      const zeros = { ownership: A.ownership, array: new Float64Array(A.rowLayout.localSize) };
       if (isFirst) numberOf([zeros, zeros]);
       for (const [name, ...values] of setters) hypre.set(handle, name, ...values.map(numberOf));
       this.#complete(handle);
