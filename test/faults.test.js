@@ -239,7 +239,10 @@ describe('Faults', () => {
     );
     expect(stderr).to.equal('');
     // The allowances are for tables that are still growing to their size.
-    for (const [kind, { heap, native }] of Object.entries(JSON.parse(stdout))) {
+    for (const { kind, heap, native } of stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line))) {
       expect(heap, `the bytes of heap that a round of ${kind} keeps`).to.be.below(10 + 50_000 / rounds);
       expect(native, `the other bytes that a round of ${kind} keeps`).to.be.below(10 + 5e6 / rounds);
     }

@@ -1,10 +1,13 @@
 // Makes, uses and disposes of objects of each kind, over and over without yielding: `node --expose-gc rounds.js ROUNDS`.
-// It prints, as JSON, the bytes that each round of each kind leaves behind.
+// For each kind it prints a line of JSON, with the bytes that a round leaves behind.
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { initialize, solve, solveODE } from 'resolvent';
 import { matFrom, secondDifference, vecFrom } from './fixtures.js';
+import { root } from './ranks.js';
 
 const [rounds, only = ''] = process.argv.slice(2);
 const STRETCHES = 5;
@@ -16,6 +19,11 @@ const A = matFrom(context, T, { blockSize: 2 });
 const [b, x] = [A.createVec().fill(1), A.createVec()];
 const J = A.clone();
 const folder = comm.broadcastValue(comm.rank === 0 ? mkdtempSync(join(tmpdir(), 'rounds-')) : '');
+
+const counter = join(folder, `malloc-count-${comm.rank}.node`);
+const headers = `-I${root}node_modules/node-api-headers/include`;
+execFileSync('cc', ['-shared', '-fPIC', headers, `${root}test/support/malloc-count.c`, '-o', counter]);
+const mallocBytes = createRequire(import.meta.url)(counter);
 
 function use(object, work = () => {}) {
   work(object);
@@ -54,6 +62,20 @@ const KINDS = {
   'more: fieldsplit': solver({ type: 'fieldsplit', composition: 'schur' }),
   'more: redundant': solver({ type: 'redundant' }),
   'more: mumps': solver({ type: 'lu', matSolverType: 'mumps' }),
+  ...Object.fromEntries(
+    Object.entries({ builtin: 'lu', umfpack: 'lu', klu: 'lu', superlu: 'lu', cholmod: 'cholesky' }).map(
+      ([matSolverType, type]) => [
+        `more: ${matSolverType}`,
+        solver({ type: 'bjacobi', sub: { pc: { type, matSolverType } } }),
+      ],
+    ),
+  ),
+  ...Object.fromEntries(
+    ['multilevel', 'metis', 'ptscotch'].map((type) => [
+      `more: ${type}`,
+      () => use(context.createPartitioner({ type, parts: 2 }), (partitioner) => partitioner.partition(A)),
+    ]),
+  ),
   'more: hypre': solver({ type: 'hypre' }),
   'more: implicit ts': stepper({ type: 'beuler' }),
   'more: sundials': stepper({ type: 'sundials' }),
@@ -64,12 +86,12 @@ const KINDS = {
   },
 };
 
-/** In the JavaScript heap and its arrays, and elsewhere. */
+/** In the JavaScript heap and its arrays, and from malloc. */
 function bytesInUse() {
   globalThis.gc();
   globalThis.gc();
-  const { heapUsed, heapTotal, arrayBuffers, rss } = process.memoryUsage();
-  return { heap: heapUsed + arrayBuffers, native: rss - heapTotal };
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return { heap: heapUsed + arrayBuffers, native: mallocBytes() };
 }
 
 /** A leak shows in every stretch, where the compiler and the allocator take room in a few. */
@@ -87,6 +109,6 @@ function growthOf(round) {
   return { heap: comm.max(secondLeast('heap')) / length, native: comm.max(secondLeast('native')) / length };
 }
 
-const chosen = Object.entries(KINDS).filter(([kind]) => new RegExp(only).test(kind));
-context.print(JSON.stringify(Object.fromEntries(chosen.map(([kind, round]) => [kind, growthOf(round)]))));
+for (const [kind, round] of Object.entries(KINDS))
+  if (new RegExp(only).test(kind)) context.print(JSON.stringify({ kind, ...growthOf(round) }));
 if (comm.rank === 0) rmSync(folder, { recursive: true });
