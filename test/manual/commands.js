@@ -67,7 +67,10 @@ const RULES = [
   ],
 ];
 
-/** Any number of ranks becomes two, and so do more refinements than that. A command that is said to fail gets processes of its own. */
+/**
+ * Any number of ranks becomes two, and so do more refinements than that. A command that is said to fail gets
+ * processes of its own.
+ */
 export function stepOfCommand(line, { sitting, fails }) {
   const [, launcher, command] = line
     .replace(/-da_refine [3-9]/, '-da_refine 2')

@@ -114,7 +114,7 @@ export function runOf(context, name, more) {
 }
 
 /** Two steps of the midpoint rule, of length 1/2, on u' = -u from (1, 2). */
-export const TRAJECTORIES = {
+const TRAJECTORIES = {
   'trajectory-basic': { type: 'basic', solutionOnly: false },
   'trajectory-singlefile': { type: 'singlefile' },
   'trajectory-visualization': { type: 'visualization' },

@@ -1,5 +1,5 @@
 export * from './fixtures.js';
 export * from './ranks.js';
 export * from './tools.js';
-export * from './preconditioners.js';
+export * from './dense.js';
 export { solveNonlinear, solveODE, tune } from 'resolvent';

@@ -38,7 +38,7 @@ const FOR_LARGE = {
 const normOf = (x) => Math.sqrt(x.reduce((sum, value) => sum + value * value, 0));
 
 /** Runs `work` in a context with random options. Its failure is given the seed and the options. */
-export function withRandomOptions(seed, { fixed, threads = 1 }, work) {
+function withRandomOptions(seed, { fixed, threads = 1 }, work) {
   const context = initialize({ env: {}, threads, output: { print() {}, warn() {} } });
   const optionString = drawOptions(context, seed, fixed);
   const notes = { subject: () => '' };

@@ -49,8 +49,9 @@ export function productRemark(cores: number): Case['remark'] {
     `${gigabytes(bytes / seconds)} of ${gigabytes(measureBandwidth(cores))} GB/s`;
 }
 
-export function solveRemark(ours: Results, peer: Results): string {
-  return `${ours.iterations} / ${peer.iterations} iterations, residual ${ours.residual.toExponential(1)} / ${peer.residual.toExponential(1)}`;
+function solveRemark(ours: Results, peer: Results): string {
+  const residuals = [ours, peer].map(({ residual }) => residual.toExponential(1));
+  return `${ours.iterations} / ${peer.iterations} iterations, residual ${residuals.join(' / ')}`;
 }
 
 const products: Case[] = [1, 2].flatMap((cores) =>

@@ -25,7 +25,8 @@ function meshCase(encoding: 'ascii' | 'binary', ranks: number): Case {
       };
     },
     remark: (ours, peer) =>
-      `${ours.megabytes.toFixed(0)} / ${peer.megabytes.toFixed(0)} MB${ranks > 1 ? `, ${ours.copies} / ${peer.copies} shared points` : ''}`,
+      `${ours.megabytes.toFixed(0)} / ${peer.megabytes.toFixed(0)} MB` +
+      (ranks > 1 ? `, ${ours.copies} / ${peer.copies} shared points` : ''),
   };
 }
 

@@ -9,7 +9,8 @@ const milliseconds = (seconds: number): string => formatGeneral(1000 * seconds, 
 
 const stiffCases = Object.entries(STIFF).flatMap(([problem, end]): Case[] => {
   const options = words(
-    `-problem ${problem} -ts_type rosw -ts_dt 0.001 -ts_max_time ${end} -ts_exact_final_time matchstep -ts_rtol 1e-6 -ts_atol 1e-9 -ksp_type preonly -pc_type lu -runs 100`,
+    `-problem ${problem} -ts_type rosw -ts_dt 0.001 -ts_max_time ${end} -ts_exact_final_time matchstep ` +
+      '-ts_rtol 1e-6 -ts_atol 1e-9 -ksp_type preonly -pc_type lu -runs 100',
   );
   const ours = [...ourProgram('stiff'), ...options];
   const name = `${problem.toUpperCase()}, rosw, median of 100 runs`;

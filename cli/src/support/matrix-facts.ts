@@ -9,16 +9,19 @@ export interface Tally {
   first: number;
 }
 
-type RowProperty =
-  | 'empty'
-  | 'missingDiagonal'
-  | 'zeroDiagonal'
-  | 'negativeDiagonal'
-  | 'complexDiagonal'
-  | 'notDominant'
-  | 'strictlyDominant';
+const ROW_PROPERTIES = [
+  'empty',
+  'missingDiagonal',
+  'zeroDiagonal',
+  'negativeDiagonal',
+  'complexDiagonal',
+  'notDominant',
+  'strictlyDominant',
+] as const;
 
-export interface RowFacts extends Record<RowProperty, Tally> {
+type Tallies = Record<(typeof ROW_PROPERTIES)[number], Tally>;
+
+export interface RowFacts extends Tallies {
   readonly storedZeros: number;
   readonly fewestEntries: number;
   readonly mostEntries: number;
@@ -44,16 +47,9 @@ export function rowFacts(A: Mat): RowFacts {
   const { comm } = A;
   const rows = A.getRows();
   const [{ rowPointers, columns }, { real, imaginary }] = [rows, partsIn(rows)];
-  const tallies = Array.from({ length: 7 }, (): Tally => ({ count: 0, first: Infinity }));
-  const [
-    empty,
-    missingDiagonal,
-    zeroDiagonal,
-    negativeDiagonal,
-    complexDiagonal,
-    notDominant,
-    strictlyDominant,
-  ] = tallies;
+  const tallies = Object.fromEntries(
+    ROW_PROPERTIES.map((name) => [name, { count: 0, first: Infinity }]),
+  ) as Tallies;
   let [storedZeros, fewest, most, smallest, largest, lower, upper] = [0, Infinity, 0, Infinity, 0, 0, 0];
 
   for (let local = 0, row = A.ownership.start; row < A.ownership.end; local++, row++) {
@@ -72,25 +68,18 @@ export function rowFacts(A: Mat): RowFacts {
     const length = rowPointers[local + 1] - rowPointers[local];
     [fewest, most] = [Math.min(fewest, length), Math.max(most, length)];
     const size = diagonal === undefined ? 0 : modulus(real(diagonal), imaginary(diagonal));
-    if (length === 0) note(empty, row);
-    if (diagonal === undefined) note(missingDiagonal, row);
-    else if (imaginary(diagonal) !== 0) note(complexDiagonal, row);
-    else if (real(diagonal) <= 0) note(size === 0 ? zeroDiagonal : negativeDiagonal, row);
-    if (size === 0 || others > size * (1 + DOMINANCE_TOLERANCE)) note(notDominant, row);
-    else if (others < size * (1 - DOMINANCE_TOLERANCE)) note(strictlyDominant, row);
+    if (length === 0) note(tallies.empty, row);
+    if (diagonal === undefined) note(tallies.missingDiagonal, row);
+    else if (imaginary(diagonal) !== 0) note(tallies.complexDiagonal, row);
+    else if (real(diagonal) <= 0) note(size === 0 ? tallies.zeroDiagonal : tallies.negativeDiagonal, row);
+    if (size === 0 || others > size * (1 + DOMINANCE_TOLERANCE)) note(tallies.notDominant, row);
+    else if (others < size * (1 - DOMINANCE_TOLERANCE)) note(tallies.strictlyDominant, row);
   }
 
-  for (const tally of tallies) [tally.count, tally.first] = [comm.sum(tally.count), comm.min(tally.first)];
+  for (const tally of Object.values(tallies))
+    [tally.count, tally.first] = [comm.sum(tally.count), comm.min(tally.first)];
   return {
-    ...{
-      empty,
-      missingDiagonal,
-      zeroDiagonal,
-      negativeDiagonal,
-      complexDiagonal,
-      notDominant,
-      strictlyDominant,
-    },
+    ...tallies,
     storedZeros: comm.sum(storedZeros),
     fewestEntries: comm.min(fewest),
     mostEntries: comm.max(most),

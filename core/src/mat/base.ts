@@ -90,7 +90,10 @@ export abstract class MatBase extends ResolventObject {
     return this.operations.countBytes?.();
   }
 
-  /** Rises, on all ranks alike, whenever the matrix or one that it is built from changes. It tells a preconditioner to set itself up again. */
+  /**
+   * Rises, on all ranks alike, whenever the matrix or one that it is built from changes. It tells a
+   * preconditioner to set itself up again.
+   */
   get version(): number {
     return this.#version + this.#sources.version;
   }

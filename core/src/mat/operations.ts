@@ -41,13 +41,22 @@ export interface MatAssembly {
    * `refuse`, it must drop the entries outside the pattern, and report at least one of them.
    */
   assemble(mode: InsertMode, refuse?: NewEntryRefusal): boolean;
-  /** Collective. Replaces the whole content, pending entries too, and keeps no reference to the arrays. Returns as `assemble` does. */
+  /**
+   * Collective. Replaces the whole content, pending entries too, and keeps no reference to the arrays.
+   * Returns as `assemble` does.
+   */
   setRows(rows: RowArrays): boolean;
   /** Collective. The same, for zeros. It has a default. */
   setPattern?(pattern: RowPattern): boolean;
-  /** A quick test that the pointers are whole and never decrease, and that the columns are valid. If it says no, core looks. @experimental */
+  /**
+   * A quick test that the pointers are whole and never decrease, and that the columns are valid. If it says
+   * no, core looks. @experimental
+   */
   isSound?(pattern: RowPattern): boolean;
-  /** @experimental On one rank: replaces the whole content by what a `shareDiagonalBlock` gave, if it knows that. `assemble` follows. */
+  /**
+   * @experimental On one rank: replaces the whole content by what a `shareDiagonalBlock` gave, if it knows
+   * that. `assemble` follows.
+   */
   tryTake?(shared: unknown): boolean;
 }
 

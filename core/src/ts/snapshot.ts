@@ -8,7 +8,10 @@ export interface TSSnapshot {
   readonly steps: number;
   readonly dt: number;
   readonly counts: Readonly<TSCounts>;
-  /** The memories of the stepper, the method, the controller and the events; the modes; the integrals. They are the same on all ranks. */
+  /**
+   * The memories of the stepper, the method, the controller and the events; the modes; the integrals. They
+   * are the same on all ranks.
+   */
   readonly numbers: readonly (readonly number[])[];
   /** The state, its velocity if it has one, and the method's. */
   readonly vectors: readonly Vec[];

@@ -128,7 +128,10 @@ export abstract class VecBase extends ResolventObject {
     return this.layout;
   }
 
-  /** This rank's entries, to read or write in place. Entry k has the global index `ownership.start + k`. A complex one takes two numbers. */
+  /**
+   * This rank's entries, to read or write in place. Entry k has the global index `ownership.start + k`. A
+   * complex one takes two numbers.
+   */
   get array(): Float64Array {
     if (this.#isReleased || this.#stash || this.context.disposed) this.#refuseAccess();
     return this.#array;

@@ -1,7 +1,10 @@
 import { ResolventError } from '@resolvent/registry';
 import type { Vec } from './vec.js';
 
-/** A user's function that reads this rank's entries of x and writes those of y, in place. `vecs` holds the same two as vectors. */
+/**
+ * A user's function that reads this rank's entries of x and writes those of y, in place. `vecs` holds the
+ * same two as vectors.
+ */
 export type ArrayCallback = (
   x: Float64Array,
   y: Float64Array,

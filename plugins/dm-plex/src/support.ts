@@ -1,5 +1,5 @@
 import { invalid, showValue, type Range } from '@resolvent/core';
-import { allocate, type Relation } from '@resolvent/native';
+import type { Relation } from '@resolvent/native';
 
 export const sizeOf = ({ start, end }: Range): number => end - start;
 

@@ -9,14 +9,14 @@ import {
   entriesOf,
   expectClose,
   expectError,
-  inverseOfRows,
+  inverse,
   isRank,
   itWith,
   matFrom,
   openContext,
   runNode,
   secondDifference,
-  transposedRows,
+  transposed,
   vecFrom,
   withContext,
 } from '../../../test/support/index.js';
@@ -84,7 +84,7 @@ describeOnRanks(import.meta.url, 'PC hypre', () => {
       { type: 'euclid', level: 16 },
       { type: 'pilut', tol: 1e-30, factorrowsize: 1e9 },
     ])
-      withPC(A, method, (pc) => expectClose(denseOfPC(pc), inverseOfRows(denseOf(A)), 1e-10));
+      withPC(A, method, (pc) => expectClose(denseOfPC(pc), inverse(denseOf(A)), 1e-10));
   });
 
   test('the transposed cycle is the transpose, and leaves the cycle as it was', () => {
@@ -96,7 +96,7 @@ describeOnRanks(import.meta.url, 'PC hypre', () => {
     ])
       withPC(convection(context, m, 2), method, (pc) => {
         const transpose = denseOfPC(pc, 'applyTranspose');
-        expectClose(transpose, transposedRows(denseOfPC(pc)));
+        expectClose(transpose, transposed(denseOfPC(pc)));
       });
     const A = convection(context, 20, 2);
     expect(solve(A, by({}), 'solveTranspose')).to.be.below(12);

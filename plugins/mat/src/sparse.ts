@@ -99,7 +99,10 @@ export abstract class Sparse implements MatOperations {
     this.storage.own.dispose();
   }
 
-  /** Multiplies by the first block while the ghost values travel, then adds alpha times the second block's product, weighted if need be. */
+  /**
+   * Multiplies by the first block while the ghost values travel, then adds alpha times the second block's
+   * product, weighted if need be.
+   */
   #overlapped<Result>(alpha: number, x: Vec, y: Vec, multiplyOwn: () => Result, weights?: Vec): Result {
     const { others, halo, ghostValues } = this.storage;
     const exchange = halo?.beginForward(x.array, ghostValues);

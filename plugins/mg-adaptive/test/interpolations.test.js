@@ -4,7 +4,7 @@ import {
   checkProperty,
   denseOf,
   denseProduct,
-  inverseOfRows,
+  inverse,
   describeOnRanks,
   expectClose,
   expectError,
@@ -132,7 +132,7 @@ describeOnRanks(import.meta.url, 'Geometric coarsening', () => {
           const chosen = corners.filter((_, j) => weights[j] > 0);
           if (chosen.length <= dimension) return;
           const squared = (x) => x.reduce((sum, entry) => sum + entry ** 2, 0);
-          const c = denseProduct(inverseOfRows(chosen.map((x) => [1, ...x])), chosen.map(squared));
+          const c = denseProduct(inverse(chosen.map((x) => [1, ...x])), chosen.map(squared));
           for (const x of corners) expect(squared(x) - denseProduct([[1, ...x]], c)[0]).to.be.above(-1e-9);
         });
       }),

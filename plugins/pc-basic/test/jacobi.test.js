@@ -6,16 +6,16 @@ import {
   dominantRows,
   expectClose,
   expectError,
-  inverseOfRows,
+  inverse,
   matFrom,
-  transposedRows,
+  transposed,
   withContext,
 } from '../../../test/support/index.js';
 
 function expectBlockInverses(pc, rows, blockOf) {
   const blocks = rows.map((row, i) => row.map((value, j) => (blockOf(i) === blockOf(j) ? value : 0)));
-  expectClose(denseOfPC(pc), inverseOfRows(blocks));
-  expectClose(denseOfPC(pc, 'applyTranspose'), transposedRows(inverseOfRows(blocks)));
+  expectClose(denseOfPC(pc), inverse(blocks));
+  expectClose(denseOfPC(pc, 'applyTranspose'), transposed(inverse(blocks)));
 }
 
 describeOnRanks(import.meta.url, 'the Jacobi family', () => {

@@ -9,12 +9,12 @@ import {
   entriesOf,
   expectClose,
   expectError,
-  identityRows,
-  inverseOfRows,
+  identity,
+  inverse,
   matFrom,
-  productOfRows,
+  productOf,
   secondDifference,
-  transposedRows,
+  transposed,
   vecFrom,
   withContext,
 } from '../../../test/support/index.js';
@@ -35,8 +35,8 @@ function textbookSor(rows, layout, { sweep, omega, its, lits, diagonalShift = 0 
 }
 
 const sorRows = (rows, layout, settings) =>
-  transposedRows(
-    identityRows(rows.length).map((b) =>
+  transposed(
+    identity(rows.length).map((b) =>
       textbookSor(
         rows,
         layout,
@@ -72,12 +72,12 @@ describeOnRanks(import.meta.url, 'relaxation', () => {
       [dominantRows],
       (context, rows) => {
         const pc = context.createPC({ operator: matFrom(context, rows), type: 'jacobi' });
-        const power = (p) => identityRows(rows.length).map((row, i) => row.with(i, rows[i][i] ** -p));
+        const power = (p) => identity(rows.length).map((row, i) => row.with(i, rows[i][i] ** -p));
         for (const [side, share] of Object.entries({ left: 1, right: 0, symmetric: 0.5 })) {
-          const wanted = productOfRows(productOfRows(power(share), rows), power(1 - share));
+          const wanted = productOf(productOf(power(share), rows), power(1 - share));
           const found = (call) => denseOfPC({ matrix: pc.matrix, apply: (x, y) => pc[call](side, x, y) });
           expectClose(found('applyBAorAB'), wanted);
-          expectClose(found('applyBAorABTranspose'), transposedRows(wanted));
+          expectClose(found('applyBAorABTranspose'), transposed(wanted));
         }
         expectError(() => pc.applyBAorAB('up'), 'INVALID_ARGUMENT', 'left, right or symmetric');
       },
@@ -122,7 +122,7 @@ describeOnRanks(import.meta.url, 'relaxation', () => {
           const layout = { ownerOf: (point) => operator.rowLayout.ownerOf(2 * point) };
           const wanted = blocksOf(sorRows(points, layout, unshifted));
           expectClose(denseOfPC(pc), wanted);
-          expectClose(denseOfPC(pc, 'applyTranspose'), transposedRows(wanted));
+          expectClose(denseOfPC(pc, 'applyTranspose'), transposed(wanted));
           expectError(() => pc.configure({ pointBlock: false }).setUp(), 'PC_FAILED', 'row 0');
         },
         8,
@@ -133,7 +133,7 @@ describeOnRanks(import.meta.url, 'relaxation', () => {
         const pc = context.createPC({ operator: matFrom(context, rows), type: 'sor', ...settings });
         const wanted = sorRows(rows, pc.matrix.rowLayout, settings);
         expectClose(denseOfPC(pc), wanted);
-        expectClose(denseOfPC(pc, 'applyTranspose'), transposedRows(wanted));
+        expectClose(denseOfPC(pc, 'applyTranspose'), transposed(wanted));
       }));
 
     it('smooths from any guess, and follows new values', () =>
@@ -196,13 +196,13 @@ describeOnRanks(import.meta.url, 'relaxation', () => {
           pc.matrix.scale(0.5);
           const wanted = sorRows(rows, pc.matrix.rowLayout, { ...SSOR, omega });
           expectClose(denseOfPC(pc), wanted);
-          expectClose(denseOfPC(pc, 'applyTranspose'), transposedRows(wanted));
+          expectClose(denseOfPC(pc, 'applyTranspose'), transposed(wanted));
 
           const [split, { matrix }] = [pc.splitSystem(), pc];
           const rowsOf = (object, name) => denseOfPC({ matrix, apply: (x, y) => object[name](x, y) });
-          const product = productOfRows(rowsOf(split, 'left'), productOfRows(rows, rowsOf(split, 'right')));
+          const product = productOf(rowsOf(split, 'left'), productOf(rows, rowsOf(split, 'right')));
           expectClose(rowsOf(split.operator, 'mult'), product);
-          expectClose(rowsOf(split.operator, 'multTranspose'), transposedRows(product));
+          expectClose(rowsOf(split.operator, 'multTranspose'), transposed(product));
         },
         10,
       ));
@@ -226,13 +226,9 @@ describeOnRanks(import.meta.url, 'relaxation', () => {
           });
           const [b, x] = [Math.sin, Math.cos].map((f) => vecFrom(context, wave(rows, f)));
           ksp.solve(b, x);
-          expectClose(entriesOf(x), denseProduct(inverseOfRows(rows), wave(rows, Math.sin)), 1e-9);
+          expectClose(entriesOf(x), denseProduct(inverse(rows), wave(rows, Math.sin)), 1e-9);
           ksp.solveTranspose(b, x);
-          expectClose(
-            entriesOf(x),
-            denseProduct(inverseOfRows(transposedRows(rows)), wave(rows, Math.sin)),
-            1e-9,
-          );
+          expectClose(entriesOf(x), denseProduct(inverse(transposed(rows)), wave(rows, Math.sin)), 1e-9);
         },
       );
     });

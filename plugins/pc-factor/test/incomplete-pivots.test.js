@@ -7,9 +7,9 @@ import {
   dominantRows,
   expectClose,
   expectError,
-  inverseOfRows,
+  inverse,
   matFrom,
-  productOfRows,
+  productOf,
   secondDifference,
   withContext,
 } from '../../../test/support/index.js';
@@ -23,7 +23,7 @@ const KERSHAW = rowsOf('3 -2 0 2; -2 3 -2 0; 0 -2 3 -2; 2 0 -2 3');
 function productFor(rows, options, settings = {}) {
   let product;
   withContext(options, (context) => {
-    product = inverseOfRows(denseOfPC(context.createPC({ operator: matFrom(context, rows), ...settings })));
+    product = inverse(denseOfPC(context.createPC({ operator: matFrom(context, rows), ...settings })));
   });
   return product;
 }
@@ -111,10 +111,10 @@ describe('the pivots of ilu and icc', () => {
     withContext('-pc_type icc -pc_factor_shift_type none', (context) => {
       const rows = rowsOf('1 2; 2 1');
       const pc = context.createPC({ operator: matFrom(context, rows) });
-      expectClose(denseOfPC(pc), inverseOfRows(rows));
+      expectClose(denseOfPC(pc), inverse(rows));
       expectClose(
-        productOfRows(denseOfPC(pc, 'applySymmetricRight'), denseOfPC(pc, 'applySymmetricLeft')),
-        inverseOfRows(rows),
+        productOf(denseOfPC(pc, 'applySymmetricRight'), denseOfPC(pc, 'applySymmetricLeft')),
+        inverse(rows),
       );
     }));
 
@@ -153,7 +153,7 @@ describeOnRanks(
           const pc = context.createPC({ operator: matFrom(context, secondDifference(2)), type });
           if (context.comm.size > 1)
             expectError(() => pc.setUp(), 'UNSUPPORTED', 'bjacobi', `sub_pc_type ${type}`);
-          else expectClose(inverseOfRows(denseOfPC(pc)), secondDifference(2));
+          else expectClose(inverse(denseOfPC(pc)), secondDifference(2));
         }
       }));
 

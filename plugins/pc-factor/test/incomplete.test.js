@@ -7,10 +7,10 @@ import {
   dominantRows,
   entriesOf,
   expectClose,
-  inverseOfRows,
+  inverse,
   matFrom,
-  productOfRows,
-  transposedRows,
+  productOf,
+  transposed,
   vecFrom,
   withContext,
 } from '../../../test/support/index.js';
@@ -30,7 +30,7 @@ function textbookIlu(rows, levels) {
     for (let j = k + 1; j < F.length; j++) if (level[i][j] <= levels) F[i][j] -= F[i][k] * F[k][j];
   });
   const part = (keep) => F.map((row, i) => row.map((value, j) => keep(i, j, value)));
-  return productOfRows(
+  return productOf(
     part((i, j, value) => (j < i ? value : +(i === j))),
     part((i, j, value) => (j >= i ? value : 0)),
   );
@@ -63,13 +63,13 @@ const forAll = (arbitraries, check, runs = 40) =>
 describe('ilu and icc', () => {
   it('are the textbook factorisations, at any level of fill', () =>
     forAll([matrices, types, fc.nat(3)], (context, rows, type, levels) => {
-      const found = inverseOfRows(denseOfPC(pcOf(context, rows, { type, levels })));
+      const found = inverse(denseOfPC(pcOf(context, rows, { type, levels })));
       expectClose(found, textbookIlu(factored(type, rows), levels));
     }));
 
   it('equal the matrix on its pattern, in any ordering', () =>
     forAll([matrices.map(mirrored), types, orderings], (context, rows, type, matOrderingType) => {
-      const found = inverseOfRows(denseOfPC(pcOf(context, rows, { type, matOrderingType })));
+      const found = inverse(denseOfPC(pcOf(context, rows, { type, matOrderingType })));
       expectClose(
         found.map((row, i) => row.map((value, j) => (rows[i][j] === 0 ? 0 : value))),
         rows,
@@ -89,14 +89,14 @@ describe('ilu and icc', () => {
         );
         const fresh = context.createPC({ operator: operator.assemble(), type, levels });
         expectClose(denseOfPC(pc), denseOfPC(fresh));
-        if (reach <= 1) expectClose(inverseOfRows(denseOfPC(pc)), denseOf(operator));
+        if (reach <= 1) expectClose(inverse(denseOfPC(pc)), denseOf(operator));
       }
     }));
 
   it('are exact with enough fill', () =>
     forAll([matrices.map(mirrored), types, orderings], (context, rows, type, matOrderingType) => {
       const pc = pcOf(context, rows, { type, matOrderingType, levels: 30, fill: 4 });
-      expectClose(denseOfPC(pc), inverseOfRows(rows));
+      expectClose(denseOfPC(pc), inverse(rows));
     }));
 
   it('have a transpose, two halves and a fused update that agree with them', () =>
@@ -105,9 +105,9 @@ describe('ilu and icc', () => {
       const [B, L, R] = ['apply', 'applySymmetricLeft', 'applySymmetricRight'].map((name) =>
         denseOfPC(pc, name),
       );
-      expectClose(denseOfPC(pc, 'applyTranspose'), transposedRows(B));
-      expectClose(productOfRows(R, L), B);
-      if (type === 'icc') expectClose(R, transposedRows(L));
+      expectClose(denseOfPC(pc, 'applyTranspose'), transposed(B));
+      expectClose(productOf(R, L), B);
+      if (type === 'icc') expectClose(R, transposed(L));
 
       const [r, q] = [Math.sin, Math.cos].map((f) =>
         vecFrom(
@@ -131,7 +131,7 @@ describe('ilu and icc', () => {
         [0, rows.length - 1],
       ]) {
         pc.matrix.setValue(i, j, (changed[i][j] += 0.11)).assemble();
-        expectClose(inverseOfRows(denseOfPC(pc)), textbookIlu(factored(type, changed), levels));
+        expectClose(inverse(denseOfPC(pc)), textbookIlu(factored(type, changed), levels));
       }
     }));
 
@@ -186,7 +186,7 @@ describe('ilu with a drop tolerance', () => {
       L.push(largest((j) => j < i).map((value, k) => (k < i ? value / U[k][k] : +(k === i))));
       U.push(largest((j) => j > i).with(i, w[i]));
     });
-    return productOfRows(L, U);
+    return productOf(L, U);
   }
 
   it('drops by size and by count, as in the paper', () =>
@@ -194,7 +194,7 @@ describe('ilu with a drop tolerance', () => {
       [fc.constantFrom(0, 1e-3, 0.02, 0.2), fc.integer({ min: 1, max: 8 })],
       (context, drop, keep) => {
         const pc = pcOf(context, stencil(5), { type: 'ilu', dropTolerance: [drop, 0, keep] });
-        expectClose(inverseOfRows(denseOfPC(pc)), textbookIlut(stencil(5), drop, keep));
+        expectClose(inverse(denseOfPC(pc)), textbookIlut(stencil(5), drop, keep));
       },
       15,
     ));
@@ -203,8 +203,8 @@ describe('ilu with a drop tolerance', () => {
     forAll([dominantRows, orderings], (context, given, matOrderingType) => {
       const rows = given.map((row) => row.toReversed());
       const pc = pcOf(context, rows, { type: 'ilu', matOrderingType, dropTolerance: [0, 0.5] });
-      expectClose(denseOfPC(pc), inverseOfRows(rows), 1e-10);
-      expectClose(denseOfPC(pc, 'applyTranspose'), transposedRows(inverseOfRows(rows)), 1e-10);
+      expectClose(denseOfPC(pc), inverse(rows), 1e-10);
+      expectClose(denseOfPC(pc, 'applyTranspose'), transposed(inverse(rows)), 1e-10);
     }));
 
   it('chooses its pattern anew for new values, unless reuseFill is set', () =>
@@ -219,7 +219,7 @@ describe('ilu with a drop tolerance', () => {
           { type: 'ilu', dropTolerance: [0.1, 1], reuseFill },
         ).setUp();
         pc.matrix.setValue(0, 0, 1).assemble();
-        expectClose(inverseOfRows(denseOfPC(pc)), [
+        expectClose(inverse(denseOfPC(pc)), [
           [reuseFill ? 0 : 1, 2],
           [2, 0],
         ]);

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { denseOfPC, expectOperator, range } from '../../../test/support/dense.js';
+import { denseOfPC, dominantRows, expectOperator, range } from '../../../test/support/dense.js';
 import {
   checkProperty,
   denseOf,
@@ -10,7 +10,6 @@ import {
   matFrom,
   withContext,
 } from '../../../test/support/index.js';
-import { dominantRows } from '../../../test/support/preconditioners.js';
 import { diffusion, levelsOf, solveWith, truss } from './problems.js';
 
 const gamg = (A, settings, outer) => solveWith(A, { type: 'gamg', ...settings }, outer);

@@ -46,7 +46,10 @@ export const iluOptions = declareOptions({
   dropTolerance: {
     type: 'reals',
     min: 0,
-    help: "dt,dtcol,maxrowcount: ILUT in place of levels. Drop entries under dt times their row's norm, exchange columns when the pivot is under dtcol times the largest candidate, and keep at most maxrowcount in each row of L and of U. The last two may be left out",
+    help:
+      "dt,dtcol,maxrowcount: ILUT in place of levels. Drop entries under dt times their row's norm, " +
+      'exchange columns when the pivot is under dtcol times the largest candidate, ' +
+      'and keep at most maxrowcount in each row of L and of U. The last two may be left out',
   },
   nonzerosAlongDiagonal: {
     type: 'real',

@@ -66,7 +66,10 @@ export class Neighbourhood extends Numbering<Layout> {
 export const unknownsOf = (nodes: Float64Array, size: number): Float64Array =>
   size === 1 ? nodes : expandBlocks(nodes, size);
 
-/** This rank's rows of matrices of one shape, in a numbering of all the nodes that they reach. None is copied if it can be helped. */
+/**
+ * This rank's rows of matrices of one shape, in a numbering of all the nodes that they reach. None is copied
+ * if it can be helped.
+ */
 export function localGraphs(matrices: readonly Mat[], nodeSize: number): [Neighbourhood, ...LocalGraph[]] {
   const { rowLayout, comm, context } = matrices[0];
   const algebra = new SparseAlgebra(context.execution);
