@@ -5,6 +5,7 @@
 
 #include <chrono>
 #include <memory>
+#include <thread>
 
 #include "binding/kernel.h"
 
@@ -48,6 +49,7 @@ template <class Attempt>
 bool keepTrying(double seconds, Attempt attempt) {
   using Clock = std::chrono::steady_clock;
   constexpr int kAttemptsPerReading = 32;
+  constexpr double kSecondsBeforeYielding = 50e-6;
   const auto succeeds = [&] {
     matchReceives();
     return attempt();
@@ -59,6 +61,8 @@ bool keepTrying(double seconds, Attempt attempt) {
     for (int k = 0; k < kAttemptsPerReading; k++) {
       if (succeeds()) return true;
     }
+    // The rank that is late may want this core, and Node's compiler and collector do.
+    if (spent > kSecondsBeforeYielding) std::this_thread::yield();
   }
   return false;
 }
