@@ -3,6 +3,10 @@
 
 #include <array>
 
+#ifdef __x86_64__
+#include <emmintrin.h>
+#endif
+
 #include "support/parallel.h"
 #include "support/simd.h"
 
@@ -22,7 +26,27 @@ struct At {
     store<Lanes>(y.data() + index, value);
     return value;
   }
+  // Like `set`, but past the caches where the CPU can. The thread must then call finishStreaming.
+  void stream(Out<double> y, Pack<Lanes> value) const {
+#ifdef __x86_64__
+    if constexpr (Lanes > 1) {
+      if (reinterpret_cast<uintptr_t>(y.data() + index) % sizeof(Pack<2>) == 0) {
+#pragma GCC unroll 4
+        for (int lane = 0; lane < Lanes; lane += 2)
+          _mm_stream_pd(y.data() + index + lane, Pack<2>{value[lane], value[lane + 1]});
+        return;
+      }
+    }
+#endif
+    set(y, value);
+  }
 };
+
+inline void finishStreaming() {
+#ifdef __x86_64__
+  _mm_sfence();
+#endif
+}
 
 // `step` is a copy so that its captures stay in registers across the stores.
 template <int Lanes, class Step>

@@ -1,14 +1,10 @@
 // Moving entries between a vector and a list of places in it.
 #include "binding/kernel.h"
+#include "support/indices.h"
 #include "support/parallel.h"
 
 namespace resolvent {
 namespace {
-
-size_t checked(int32_t place, size_t length) {
-  require(static_cast<size_t>(place) < length, "a place lies outside the vector");
-  return place;
-}
 
 template <class Body>
 void forPlaces(Execution execution, size_t count, const Body& body) {
@@ -19,13 +15,13 @@ void forPlaces(Execution execution, size_t count, const Body& body) {
 
 void pickEntries(Execution execution, In<int32_t> places, In<double> whole, Out<double> part) {
   forPlaces(execution, commonLength(places, part),
-            [=](size_t k) { part[k] = whole[checked(places[k], whole.size())]; });
+            [=](size_t k) { part[k] = whole[within(places[k], whole.size())]; });
 }
 RESOLVENT_KERNEL(pickEntries);
 
 void placeEntries(Execution execution, In<int32_t> places, In<double> part, Out<double> whole, bool add) {
   forPlaces(execution, commonLength(places, part), [=](size_t k) {
-    double& entry = whole[checked(places[k], whole.size())];
+    double& entry = whole[within(places[k], whole.size())];
     entry = add ? entry + part[k] : part[k];
   });
 }

@@ -2,12 +2,21 @@
 #include <cmath>
 
 #include "binding/kernel.h"
+#include "support/prefetch.h"
 #include "vector/entries.h"
 
 namespace resolvent {
 namespace {
 
 double dot(Execution execution, In<double> x, In<double> y) {
+  // The CPU's own prefetching does not keep up with one long stream.
+  constexpr size_t kLongStream = size_t{1} << 17, kBytesAhead = 4096;
+  if (x.data() == y.data() && commonLength(x, y) >= kLongStream) {
+    return sumEntries(execution, x.size(), [=](auto at) {
+      prefetch(x.data() + at.index, kBytesAhead);
+      return std::array{at(x) * at(x)};
+    })[0];
+  }
   return sumEntries(execution, commonLength(x, y), [=](auto at) { return std::array{at(x) * at(y)}; })[0];
 }
 RESOLVENT_KERNEL(dot);

@@ -5,23 +5,38 @@
 namespace resolvent {
 namespace {
 
+// w = value(at), where the value is made from `inputs`. An ordinary store first fetches the line that it
+// replaces, which is wasted on a vector that will have left the cache before it is next read.
+template <class Value, class... Inputs>
+void assign(Execution execution, Out<double> w, const Value& value, Inputs... inputs) {
+  constexpr size_t kBeyondCaches = size_t{48} << 20;
+  const size_t length = commonLength(w, inputs...);
+  if (w.size_bytes() < kBeyondCaches || ((inputs.data() == w.data()) || ...))
+    return forEntries(execution, length, [=](auto at) { at.set(w, value(at)); });
+  parallelRanges(threadsForEntries(execution, length), length, kSumBlock, [&](size_t begin, size_t end) {
+    vectorized(execution,
+               [&](auto lanes) { stepRange<lanes>(begin, end, [=](auto at) { at.stream(w, value(at)); }); });
+    finishStreaming();
+  });
+}
+
 void fill(Execution execution, Out<double> y, double value) {
   forEntries(execution, y.size(), [=](auto at) { at.set(y, at.constant(value)); });
 }
 RESOLVENT_KERNEL(fill);
 
 void copy(Execution execution, Out<double> y, In<double> x) {
-  forEntries(execution, commonLength(y, x), [=](auto at) { at.set(y, at(x)); });
+  assign(execution, y, [=](auto at) { return at(x); }, x);
 }
 RESOLVENT_KERNEL(copy);
 
 void scale(Execution execution, Out<double> y, double alpha, In<double> x) {
-  forEntries(execution, commonLength(y, x), [=](auto at) { at.set(y, alpha * at(x)); });
+  assign(execution, y, [=](auto at) { return alpha * at(x); }, x);
 }
 RESOLVENT_KERNEL(scale);
 
 void waxpy(Execution execution, Out<double> w, double alpha, In<double> x, In<double> y) {
-  forEntries(execution, commonLength(w, x, y), [=](auto at) { at.set(w, alpha * at(x) + at(y)); });
+  assign(execution, w, [=](auto at) { return alpha * at(x) + at(y); }, x, y);
 }
 RESOLVENT_KERNEL(waxpy);
 
@@ -38,7 +53,7 @@ void axpbypcz(Execution execution, Out<double> z, double alpha, In<double> x, do
 RESOLVENT_KERNEL(axpbypcz);
 
 void pointwiseMult(Execution execution, Out<double> w, In<double> x, In<double> y) {
-  forEntries(execution, commonLength(w, x, y), [=](auto at) { at.set(w, at(x) * at(y)); });
+  assign(execution, w, [=](auto at) { return at(x) * at(y); }, x, y);
 }
 RESOLVENT_KERNEL(pointwiseMult);
 
