@@ -1,8 +1,10 @@
 import { SANITIZED_FOLDER } from './addon.js';
 import { allocate, discard } from './memory.js';
 
-/** In entries: 32 MB, which the C library maps afresh, so that only the part in use takes memory. */
+/** In entries: at least 32 MB, which the C library maps afresh, so that only the part in use takes memory. */
 const SLAB = 2 ** 22;
+/** Each slab sets off a full collection, however little of it is used. */
+const ARRAYS_PER_SLAB = 16;
 /** Shorter arrays gain little from a slab, and longer ones have huge pages of their own. */
 const [SHORTEST, LONGEST] = [2 ** 14, SANITIZED_FOLDER ? 0 : SLAB / 4];
 /** The collector would leave as much lying about. */
@@ -27,7 +29,8 @@ export class Arena {
     if (length < SHORTEST || length > LONGEST) return allocate(Float64Array, length);
     // Arrays that are read side by side must not start in the same set of the cache.
     const stride = Math.ceil(length / PAGE) * PAGE + 5 * LINE;
-    if (this.#rest.length < stride) this.#rest = allocate(Float64Array, SLAB);
+    if (this.#rest.length < stride)
+      this.#rest = allocate(Float64Array, Math.max(SLAB, ARRAYS_PER_SLAB * stride));
     const array = this.#rest.subarray(0, length);
     this.#rest = this.#rest.subarray(stride);
     return array;

@@ -3,7 +3,7 @@ import { addon, SANITIZED_FOLDER } from './addon.js';
 const PLACEMENT_SLACK_BYTES = 4096;
 const PLACED_FROM_BYTES = 16 * PLACEMENT_SLACK_BYTES;
 /** The C library hands a smaller array's pages to the next one, which costs less than giving them back. */
-const DISCARDED_FROM_BYTES = SANITIZED_FOLDER ? 1 : 2 ** 24;
+const DISCARDED_FROM_BYTES = SANITIZED_FOLDER ? 1 : 2 ** 22;
 
 interface ArrayClass<Array> {
   readonly BYTES_PER_ELEMENT: number;

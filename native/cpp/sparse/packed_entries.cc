@@ -77,6 +77,27 @@ void packedSetValues(Execution execution, Out<uint8_t> index, Out<double> values
 }
 RESOLVENT_KERNEL(packedSetValues);
 
+// The same, from a source that is spent. Its pages are given back on the way, so the two are never both
+// whole.
+void packedTakeValues(Execution execution, Out<uint8_t> index, Out<double> values, Out<double> source) {
+  withScheme(index, [&]<class Matrix>(const Matrix& whole) {
+    require(std::ssize(source) == whole.shape.entryCount, "there must be one value per stored entry");
+    forRowsInOrder(execution, whole, [=](const Matrix& matrix, int32_t begin, int32_t end, ptrdiff_t k) {
+      double *next = source.data() + k, *kept = next;
+      for (int32_t i = begin; i < end; i++) {
+        matrix.readAhead(values.data(), i);
+        forEachEntry(matrix.row(i), [&](int32_t, int32_t place) { values[place] = *next++; });
+        if (sizeof(double) * (next - kept) < 2 * kHugePage) continue;
+        double* boundary = next - reinterpret_cast<uintptr_t>(next) % kHugePage / sizeof(double);
+        discardPages(kept, sizeof(double) * (boundary - kept));
+        kept = boundary;
+      }
+    });
+    whole.noteNewValues();
+  });
+}
+RESOLVENT_KERNEL(packedTakeValues);
+
 // Whether `packedSetValues` would change no bit. It takes one thread, since most matrices differ at once.
 bool packedHasValues(Out<uint8_t> index, In<double> values, In<double> source, In<int32_t> skipped) {
   return withScheme(index, [&](const auto& matrix) {

@@ -50,6 +50,7 @@ interface Kernels {
   >;
   packedGetValues: Threaded<[copies: Float64Array]>;
   packedSetValues: Threaded<[source: Float64Array, skipped: Int32Array]>;
+  packedTakeValues: Threaded<[source: Float64Array]>;
   packedHasValues: Serial<[source: Float64Array, skipped: Int32Array], boolean>;
   packedUpdate: Serial<
     [count: number, rows: Int32Array, columns: Int32Array, updates: Float64Array, add: boolean],
@@ -242,6 +243,11 @@ export class PackedMatrix {
     // The stages of a time step often have one Jacobian, whose factors then stay good.
     if (this.#revision > 0 && this.#kernels.packedHasValues(...this.#arrays, values, skipped)) return;
     this.#kernels.packedSetValues(this.#execution, ...this.#arraysToChange('overwritten'), values, skipped);
+  }
+
+  /** Replaces all values by those of an array that is freed meanwhile. Its entries are lost. */
+  takeValues(values: Float64Array): void {
+    this.#kernels.packedTakeValues(this.#execution, ...this.#arraysToChange('overwritten'), values);
   }
 
   /**

@@ -154,12 +154,12 @@ export class Block {
     this.#keep(undefined);
   }
 
-  /** Frees the columns before the values are copied, which lowers the peak of memory. */
+  /** Frees the columns, and the values as they are copied, which lowers the peak of memory. */
   #takeOver({ values, ...pattern }: Csr): void {
     if (typeof this.format === 'object') return this.replace({ ...pattern, values });
     this.replace(pattern);
     discard(pattern.columns);
-    this.setValues(values);
+    this.packed.takeValues(values);
   }
 
   #keep(packed: PackedMatrix | undefined): void {
