@@ -29,9 +29,9 @@ function checked(blocks: Partial<SchurBlocks> | undefined): SchurBlocks {
 
 /** The inverse of a diagonal, where a zero counts as 1, as it does for Jacobi. */
 export function invertDiagonal(diagonal: Vec): Vec {
-  const { array } = diagonal.reciprocal();
+  const { array } = diagonal;
   for (let k = array.indexOf(0); k >= 0; k = array.indexOf(0, k)) array[k] = 1;
-  return diagonal;
+  return diagonal.reciprocal();
 }
 
 /** A11 - A10 D^-1 A01, for a diagonal or block-diagonal D near A00. */
