@@ -178,6 +178,23 @@ describe('PackedMatrix', () => {
     );
   });
 
+  it('takes over values of many pages, with threads too', () => {
+    const size = 1_500_000;
+    const rowPointers = new Int32Array(size + 1).map((_, i) => i);
+    const pattern = {
+      rowCount: size,
+      columnCount: size,
+      rowPointers,
+      columns: rowPointers.subarray(0, size),
+    };
+    for (const threads of [1, 2]) {
+      const [A, diagonal] = [new PackedMatrix({ ...SERIAL, threads }, pattern), new Float64Array(size)];
+      A.takeValues(new Float64Array(rowPointers.subarray(1)));
+      A.diagonal(diagonal);
+      expect(diagonal.findIndex((entry, i) => entry !== i + 1)).to.equal(-1);
+    }
+  });
+
   it('updates stored entries in order, and hands back the others', () => {
     forMatrices((A, csr, seed) => {
       if (csr.rowCount === 0 || csr.columnCount === 0) return;

@@ -75,6 +75,25 @@ describe('vector kernels', () => {
     }
   });
 
+  it('write and sum vectors that are longer than any cache, wherever they start', () => {
+    const length = 6_400_003;
+    const x = new Float64Array(length + 1);
+    for (let i = 0; i <= length; i++) x[i] = i % 7;
+    const [input, memory] = [x.subarray(1), new Float64Array(length + 3)];
+    const squares =
+      91 * Math.floor(length / 7) + x.subarray(0, (length % 7) + 1).reduce((sum, entry) => sum + entry ** 2);
+    availableVectorWidths().forEach((vectorWidth, k) => {
+      const kernels = tunedVectorKernels({ threads: 2, vectorWidth });
+      const start = 1 + (k % 2);
+      const w = memory.fill(-1).subarray(start, start + length);
+      kernels.waxpy(w, 3, input, input);
+      let wrong = 0;
+      for (let i = 0; i < length; i++) if (w[i] !== 4 * input[i]) wrong++;
+      expect([wrong, memory[start - 1], memory[start + length]]).to.eql([0, -1, -1]);
+      expect(kernels.dot(input, input)).to.equal(squares);
+    });
+  });
+
   it('find NaN when looking for the largest entry', () => {
     const x = allocate(Float64Array, 100000).fill(NaN, 70000, 70001);
     expect(tunedVectorKernels({ threads: 2, vectorWidth: 'avx512' }).maxMagnitude(x)).to.satisfy(
