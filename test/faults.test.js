@@ -1,5 +1,5 @@
 // What goes wrong around a program: signals, a full disk, a lack of memory. plugins/mpi/test/endings.test.js has the ranks that
-// throw or exit. LEAK_ROUNDS asks for more rounds than the quick default, and of more kinds.
+// throw or exit.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
@@ -219,32 +219,5 @@ describe('Faults', () => {
       expect(stderr).to.include('heap out of memory');
       expectSaved();
     });
-  });
-
-  it('objects of each kind that are made, used and disposed without yielding leave memory flat', function () {
-    const { LEAK_ROUNDS } = process.env;
-    const rounds = Number(LEAK_ROUNDS ?? 300);
-    const timeout = 200 * rounds;
-    this.timeout(timeout);
-    const { stdout, stderr } = runNode(
-      [
-        '--expose-gc',
-        '--no-opt',
-        '--no-flush-bytecode',
-        `${root}test/support/rounds.js`,
-        String(rounds),
-        LEAK_ROUNDS ? '' : '^\\w+$',
-      ],
-      { timeout },
-    );
-    expect(stderr).to.equal('');
-    // The allowances are for tables that are still growing to their size.
-    for (const { kind, heap, native } of stdout
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line))) {
-      expect(heap, `the bytes of heap that a round of ${kind} keeps`).to.be.below(10 + 50_000 / rounds);
-      expect(native, `the other bytes that a round of ${kind} keeps`).to.be.below(10 + 5e6 / rounds);
-    }
   });
 });

@@ -80,9 +80,11 @@ class NodeCall final : public Call {
   }
 
   void* takeHandle(const std::type_info& type) {
-    Held* held = heldBy(info_[next_++]);
-    if (!held || held->type != type) refuse("handle, of the class that this function works on");
-    if (held->isDisposed) throw Failure("DISPOSED", "The native object has been disposed.");
+    const Napi::Value value = info_[next_++];
+    Held* held = heldBy(value);
+    if (held ? held->type != type : !isHandle(value))
+      refuse("handle, of the class that this function works on");
+    if (!held || held->isDisposed) throw Failure("DISPOSED", "The native object has been disposed.");
     if (held->user && held->user != this)
       throw Failure("WRONG_STATE", "A native object cannot be used from within its own callback.");
     borrowed_.push_back(held);

@@ -19,10 +19,14 @@ struct Held {
 // Its address differs from addon to addon, so that none takes another's handle for its own.
 inline const napi_type_tag kHandleTag = {reinterpret_cast<uintptr_t>(&kHandleTag), 0x7265736f6c76656e};
 
+inline bool isHandle(Napi::Value value) {
+  return value.IsObject() && value.As<Napi::Object>().CheckTypeTag(&kHandleTag);
+}
+
+// A handle that has been disposed may hold nothing.
 inline Held* heldBy(Napi::Value value) {
   void* held = nullptr;
-  if (value.IsObject() && value.As<Napi::Object>().CheckTypeTag(&kHandleTag))
-    napi_unwrap(value.Env(), value, &held);
+  if (isHandle(value)) napi_unwrap(value.Env(), value, &held);
   return static_cast<Held*>(held);
 }
 
@@ -30,7 +34,12 @@ inline void dispose(const Napi::CallbackInfo& info) {
   Held* held = heldBy(info.This());
   if (!held) return;
   held->isDisposed = true;
-  if (!held->user) held->object.reset();
+  if (held->user) return;
+  // The finalizer would wait for the event loop, and so would Node's own record of the wrapping.
+  if (napi_remove_wrap(info.Env(), info.This(), nullptr) == napi_ok)
+    delete held;
+  else
+    held->object.reset();
 }
 
 }  // namespace resolvent
