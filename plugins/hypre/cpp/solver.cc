@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "support/lent_comm.h"
+
 namespace resolvent {
 namespace {
 
@@ -99,8 +101,15 @@ std::unique_ptr<Solver> createSolver(const std::string& method, MpiComm comm) {
 void putMatrix(Handle<Solver> solver, int32_t number, const Rows& rows, double start, double firstColumn,
                double endColumn) {
   const HYPRE_Int count = rows.count();
-  std::vector<HYPRE_BigInt> indices(count), columns(rows.columns.size());
-  std::vector<HYPRE_Int> lengths(count), owned(count), others(count);
+  std::vector<HYPRE_BigInt> indices, columns;
+  std::vector<HYPRE_Int> lengths, owned, others;
+  solver->run([&](Parts&) {
+    allocateTogether(solver->comm, [&] {
+      indices.resize(count);
+      columns.resize(rows.columns.size());
+      for (auto* counts : {&lengths, &owned, &others}) counts->resize(count);
+    });
+  });
   std::ranges::transform(rows.columns, columns.begin(), indexOf);
   for (HYPRE_Int row = 0; row < count; row++) {
     const In<double> own = rows.of(rows.columns, row);

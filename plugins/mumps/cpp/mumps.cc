@@ -8,6 +8,8 @@
 
 #include <cstring>
 
+#include "support/lent_comm.h"
+
 namespace resolvent {
 namespace {
 
@@ -46,6 +48,7 @@ struct Mumps {
   MUMPS_INT& icntl(int k) { return id.icntl[k - 1]; }
 
   void run(Job job, int comm) {
+    const FatalMpiErrors fatal(MPI_Comm_f2c(comm));
     id.job = job;
     id.comm_fortran = comm;
     dmumps_c(&id);
