@@ -52,6 +52,8 @@ describeOnRanks(import.meta.url, 'Binary files', () => {
       file('# a remark\n-ksp_type cg -matload_block_size 3\n', 'a.bin.info');
       expect(context.loadMat(path('a.bin')).rowLayout.blockSize).to.equal(3);
       if (context.comm.rank === 0) expect(printed.warnings).to.match(/-ksp_type in .* is ignored/);
+      file(Buffer.from('\ufeff-matload_block_size 2\r\n', 'utf16le'), 'a.bin.info');
+      expect(context.loadMat(path('a.bin')).rowLayout.blockSize).to.equal(2);
     });
     withFolder(({ context, path }) => {
       matFrom(context, secondDifference(6), { blockSize: 2 }).view(path('a.bin'));

@@ -1,9 +1,10 @@
 // For each reader: sound files to start from, how to read one, and how to use what it gives.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { mechanismText } from '../../../plugins/chemistry/test/support.js';
 import { ENCODINGS, gmshFile, SOLIDS } from '../../../plugins/io/test/gmsh-files.js';
+import { onFirstRank } from '../../../plugins/io/test/support.js';
 import { checkpointName, FILES, fixture, runOf, RUNS, SAVED_STEPS } from '../format-samples.js';
 import { entriesOf, matFrom, root, secondDifference, vecFrom, withContext } from '../index.js';
 import { mat, npy, npyOfDoubles, npyOfIntegers, npz } from './containers.js';
@@ -90,6 +91,28 @@ function decay(context, settings) {
   try {
     ts.solve(u);
     return [entriesOf(u)];
+  } finally {
+    ts.dispose();
+  }
+}
+
+const STEP_FILE = 'TS-000001.bin';
+
+/** The adjoint of three steps of u' = -u^2. `meddle` gets the file of one of them before it is read back. */
+function reversed(context, folder, meddle) {
+  const ts = context.createTS({
+    rhs: (t, u, g) => g.set(u.map((value) => -value * value)),
+    rhsJacobian: (t, u, J) =>
+      u.forEach((value, k) => J.setValue(J.ownership.start + k, J.ownership.start + k, -2 * value)),
+    type: 'euler',
+    dt: 1 / 8,
+    maxTime: 3 / 8,
+    trajectory: { dirname: join(folder, 'steps') },
+  });
+  try {
+    ts.solve(vecFrom(context, [1, 2]));
+    onFirstRank(context, () => meddle(join(folder, 'steps', STEP_FILE)));
+    return [entriesOf(ts.adjoint([{ byState: vecFrom(context, [1, 1]) }]).gradients[0].byState)];
   } finally {
     ts.dispose();
   }
@@ -217,6 +240,15 @@ export const READERS = {
       ts.dispose();
       return [u];
     },
+    outcomes: ['NOT_CONVERGED'],
+  },
+  trajectories: {
+    samples({ context, folder, path }) {
+      reversed(context, folder, (step) => copyFileSync(step, path('sound.bin')));
+      return { [STEP_FILE]: readFileSync(path('sound.bin')) };
+    },
+    read: (context, file) => reversed(context, dirname(file), (step) => copyFileSync(file, step)),
+    // A changed value cannot be seen, until it makes the gradient overflow.
     outcomes: ['NOT_CONVERGED'],
   },
 };

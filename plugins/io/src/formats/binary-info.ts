@@ -1,9 +1,11 @@
 // FILE.info, which accompanies a PETSc binary file: options for loading it, and the names of its objects.
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { quoted, type Mat, type Vec, type Viewer } from '@resolvent/core';
 import { accessing, malformed } from '../errors.js';
+import { fileSource } from '../input/source.js';
 import type { StoredArray } from '../input/stored.js';
+import { plainText } from '../input/text.js';
 import { FileSink } from '../output/file-sink.js';
 import { VariableNames } from '../output/names.js';
 
@@ -23,7 +25,12 @@ function textOf(path: string): string {
       path,
       `it is longer than the limit of ${MOST_MEGABYTES} MB. Use -viewer_binary_skip_info.`,
     );
-  return readFileSync(path, 'utf8');
+  const descriptor = openSync(path, 'r');
+  try {
+    return Buffer.concat([...plainText(fileSource(path, descriptor, status.size)).chunks(0)]).toString();
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** Heeds only the options that describe the objects, since a data file should not steer a program. */

@@ -147,7 +147,8 @@ export function* readColumns(
         yield { ...batch, where: (k) => table.where(Math.floor(k / columnCount)) };
       }
       if (done !== rowCount * columnCount) throw malformed(where, 'it has changed while it was being read.');
-      if (rowCount > 1) text.warnIfCut(warn);
+      // A lone line is more likely typed than cut.
+      if (text.lineNumber > 1) text.warnIfCut(warn);
     },
   });
 
