@@ -119,6 +119,7 @@ describe('Damage that leaves the checksums right', () => {
         ['pseudo', 'memory', (list) => list.with(3, -2)],
         ['pseudo', 'clock', (list) => list.with(1, 0)],
         ['events', 'events', (list) => list.with(0, 0.5)],
+        ['rk', 'header', text('scheme', 'a'.repeat(1e4))],
         ['rk', 'header', text(/"memory":\[.*?\]/, '"memory":""')],
         ['rk', 'header', text('"rk"', '['.repeat(1e4) + ']'.repeat(1e4))],
       ]) {

@@ -71,13 +71,16 @@ const malformed = (message: string): ResolventError => new ResolventError('FILE_
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+const isSetting = ([key, value]: [string, unknown]): boolean =>
+  /^\w{1,100}$/.test(key) && !isObject(value) && String(value).length <= 1000;
 
 function parseHeader(bytes: readonly number[]): Header | undefined {
   try {
     const header = JSON.parse(Buffer.from(bytes).toString()) as Header;
     const { method, counts, reason, size, memory, vectors } = header;
-    const hasMethod = isObject(method) && !Object.values(method).some(isObject);
-    const hasReason = reason === undefined || (typeof reason === 'string' && /^CONVERGED_\w+$/.test(reason));
+    const hasMethod = isObject(method) && Object.entries(method).every(isSetting);
+    const hasReason =
+      reason === undefined || (typeof reason === 'string' && /^CONVERGED_\w{1,100}$/.test(reason));
     const hasCounts =
       [size, vectors, vectors - 1, ...Object.values(counts)].every(isCount) && memory.every(isCount);
     return hasMethod && hasReason && hasCounts ? header : undefined;
