@@ -139,9 +139,9 @@ std::vector<double> weighParts(const GraphView& graph, In<int32_t> parts, int32_
 
 Budget budgetFor(In<double> partWeights, const Goal& goal, int32_t slack) {
   Budget budget;
-  const double total = sumOf(partWeights), unit = total / sumOf(goal.shares);
+  const double total = sumOf(partWeights), allShares = sumOf(goal.shares);
   for (int32_t part = 0; part < goal.partCount(); part++) {
-    const double due = goal.shares[part] * unit, roundedUp = std::ceil(due - 1e-6);
+    const double due = goal.shares[part] * total / allShares, roundedUp = std::ceil(due - 1e-6);
     const double most = std::min(total, std::max(roundedUp + slack, due * (1 + goal.imbalance)));
     budget.room.push_back(int64_t(most) - int64_t(partWeights[part]));
     budget.stock.push_back(int64_t(partWeights[part] - std::ceil(due / 2)));

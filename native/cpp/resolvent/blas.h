@@ -3,6 +3,8 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
+
 namespace resolvent {
 
 // A function of the addon or of any library that it links, or null.
@@ -15,11 +17,17 @@ Function* linkedFunction(const char* name) {
 // Any other BLAS follows its own environment variables.
 class BlasThreads {
  public:
-  explicit BlasThreads(int threads) : before_(exchange(threads)) {}
+  explicit BlasThreads(int threads) : before_(exchange(std::min(threads, coreCount()))) {}
   BlasThreads(const BlasThreads&) = delete;
   ~BlasThreads() { exchange(before_); }
 
  private:
+  // More threads gain nothing, and OpenBLAS waits for ever if the system refuses the memory of one.
+  static int coreCount() {
+    static const auto count = linkedFunction<int()>("openblas_get_num_procs");
+    return count ? count() : 1;
+  }
+
   static int exchange(int threads) {
     static const auto get = linkedFunction<int()>("openblas_get_num_threads");
     static const auto set = linkedFunction<void(int)>("openblas_set_num_threads");

@@ -1,5 +1,12 @@
 import { addon } from '../addon.js';
-import { csrArguments, type Csr, type CsrArguments } from '../csr.js';
+import {
+  csrArguments,
+  patternArguments,
+  type Csr,
+  type CsrArguments,
+  type CsrPattern,
+  type PatternArguments,
+} from '../csr.js';
 import { encodeExecution, type Execution } from '../execution.js';
 import {
   blockArguments,
@@ -13,7 +20,7 @@ import {
 export type { BlockCsr, RowView };
 
 /** Compressed rows without their values. */
-export type SparsePattern = Omit<Csr, 'values'>;
+export type SparsePattern = CsrPattern;
 
 /** A pattern made from another, with the place that each entry had there. */
 export interface DerivedPattern {
@@ -38,7 +45,6 @@ export interface Excerpt {
 const ROW_MEASURES = ['sumOfMagnitudes', 'largestMagnitude', 'largest', 'smallest'] as const;
 export type RowMeasure = (typeof ROW_MEASURES)[number];
 
-type Shape = [rowCount: number, columnCount: number, rowPointers: Int32Array, columns: Int32Array];
 type Derived = Record<'rowPointers' | 'columns' | 'sources', Int32Array>;
 type Arrays = Pick<Csr, 'rowPointers' | 'columns' | 'values'>;
 type Threaded<Operands extends unknown[], Returned = void> = (
@@ -48,34 +54,32 @@ type Threaded<Operands extends unknown[], Returned = void> = (
 
 interface Kernels {
   multiplyMatrices: Threaded<unknown[], Arrays & { flops: number }>;
-  multiplyValues: Threaded<[...Shape, ...unknown[]], { values: Float64Array }>;
+  multiplyValues: Threaded<[...PatternArguments, ...unknown[]], { values: Float64Array }>;
   transposeBlocks: Threaded<BlockArguments, Arrays>;
   expandBlocks: Threaded<BlockArguments, Arrays>;
   joinExcerpts(rowCount: number, ...excerpts: unknown[]): Arrays;
   multiplyBlocks: Threaded<[...BlockArguments, Float64Array, Float64Array]>;
   addTransposedBlocks: Threaded<[...BlockArguments, Float64Array, Float64Array]>;
   selectRows: Threaded<[...ViewArguments, Int32Array, Int32Array], Arrays>;
-  selectEntries: Threaded<[...Shape, Int32Array, Int32Array], Derived>;
-  maskEntries: Threaded<[...Shape, Uint8Array, Uint8Array, boolean], Derived>;
-  unitePatterns: Threaded<[...Shape, ...Shape], Derived>;
-  locateEntries: Threaded<[...Shape, ...Shape], { places: Int32Array }>;
-  transposePattern: Threaded<Shape, Derived>;
-  reachedColumns(...args: [...Shape, Int32Array]): { columns: Int32Array };
+  selectEntries: Threaded<[...PatternArguments, Int32Array, Int32Array], Derived>;
+  maskEntries: Threaded<[...PatternArguments, Uint8Array, Uint8Array, boolean], Derived>;
+  unitePatterns: Threaded<[...PatternArguments, ...PatternArguments], Derived>;
+  locateEntries: Threaded<[...PatternArguments, ...PatternArguments], { places: Int32Array }>;
+  transposePattern: Threaded<PatternArguments, Derived>;
+  reachedColumns(...args: [...PatternArguments, Int32Array]): { columns: Int32Array };
   indicesOutside(indices: Float64Array, start: number, end: number): { indices: Float64Array };
   placesOfIndices: Threaded<[Float64Array, number, number, Float64Array], { places: Int32Array }>;
   gatherValues: Threaded<[Float64Array, Int32Array], { items: Float64Array }>;
   gatherIndices: Threaded<[Int32Array, Int32Array], { items: Int32Array }>;
   renameIndices: Threaded<[Int32Array, Int32Array]>;
   addAtPlaces(sums: Float64Array, places: Int32Array, values: Float64Array): void;
-  scaleEntries: Threaded<[...Shape, Float64Array, Float64Array, Float64Array]>;
+  scaleEntries: Threaded<[...PatternArguments, Float64Array, Float64Array, Float64Array]>;
   measureRows: Threaded<[...CsrArguments, number, number, Float64Array]>;
   sumColumnMagnitudes(...args: CsrArguments): { sums: Float64Array };
   largestDifference(x: Float64Array, y: Float64Array): number;
 }
 
 const NONE = new Float64Array(0);
-
-const shapeOf = (A: SparsePattern): Shape => [A.rowCount, A.columnCount, A.rowPointers, A.columns];
 
 const factorArguments = (factors: ProductFactors): unknown[] =>
   factors.length === 2
@@ -106,8 +110,11 @@ export class SparseAlgebra {
 
   /** The values of a product of numbers whose pattern `multiply` has found. */
   multiplyValues(known: SparsePattern, factors: ProductFactors): Float64Array {
-    return this.#kernels.multiplyValues(this.#execution, ...shapeOf(known), ...factorArguments(factors))
-      .values;
+    return this.#kernels.multiplyValues(
+      this.#execution,
+      ...patternArguments(known),
+      ...factorArguments(factors),
+    ).values;
   }
 
   /** y = R x */
@@ -146,7 +153,10 @@ export class SparseAlgebra {
 
   /** The listed rows, with column j renamed `columnMap[j]`, below `columnCount`; or dropped, if that is -1. */
   select(A: SparsePattern, rows: Int32Array, columnMap: Int32Array, columnCount: number): DerivedPattern {
-    return derived(this.#kernels.selectEntries(this.#execution, ...shapeOf(A), rows, columnMap), columnCount);
+    return derived(
+      this.#kernels.selectEntries(this.#execution, ...patternArguments(A), rows, columnMap),
+      columnCount,
+    );
   }
 
   /** The same with its values. */
@@ -157,27 +167,37 @@ export class SparseAlgebra {
 
   /** The entries in a marked row or column, or else all the others. */
   mask(A: SparsePattern, rowMarks: Uint8Array, columnMarks: Uint8Array, marked: boolean): DerivedPattern {
-    const arrays = this.#kernels.maskEntries(this.#execution, ...shapeOf(A), rowMarks, columnMarks, marked);
+    const arrays = this.#kernels.maskEntries(
+      this.#execution,
+      ...patternArguments(A),
+      rowMarks,
+      columnMarks,
+      marked,
+    );
     return derived(arrays, A.columnCount);
   }
 
   /** The entries of either. The sources are places in A, or -1. */
   unite(A: SparsePattern, B: SparsePattern): DerivedPattern {
-    return derived(this.#kernels.unitePatterns(this.#execution, ...shapeOf(A), ...shapeOf(B)), A.columnCount);
+    return derived(
+      this.#kernels.unitePatterns(this.#execution, ...patternArguments(A), ...patternArguments(B)),
+      A.columnCount,
+    );
   }
 
   /** For each entry of A, its place in B, or -1. */
   locate(A: SparsePattern, B: SparsePattern): Int32Array {
-    return this.#kernels.locateEntries(this.#execution, ...shapeOf(A), ...shapeOf(B)).places;
+    return this.#kernels.locateEntries(this.#execution, ...patternArguments(A), ...patternArguments(B))
+      .places;
   }
 
   transpose(A: SparsePattern): DerivedPattern {
-    return derived(this.#kernels.transposePattern(this.#execution, ...shapeOf(A)), A.rowCount);
+    return derived(this.#kernels.transposePattern(this.#execution, ...patternArguments(A)), A.rowCount);
   }
 
   /** The columns in which the listed rows have entries, ascending. */
   reach(A: SparsePattern, rows: Int32Array): Int32Array {
-    return this.#kernels.reachedColumns(...shapeOf(A), rows).columns;
+    return this.#kernels.reachedColumns(...patternArguments(A), rows).columns;
   }
 
   /** The distinct indices that are not from `start` up to `end`, ascending. A negative number is no index. */

@@ -90,6 +90,7 @@ bool isIndex(double number) { return number >= 0 && number <= 0x1p53; }
 resolvent_range rangeOf(In<double> values) {
   require(values.size() == 3 && std::ranges::all_of(values, isIndex),
           "a range has a size, a start and a count");
+  require(values[1] + values[2] <= values[0], "a range must lie within its size");
   return {static_cast<int64_t>(values[0]), static_cast<int64_t>(values[1]), static_cast<int64_t>(values[2])};
 }
 

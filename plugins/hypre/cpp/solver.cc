@@ -35,13 +35,15 @@ struct Argument<Rows> {
 
 HYPRE_ParCSRMatrix Parts::matrix(double number) const {
   void* object = nullptr;
-  if (number >= 0) HYPRE_IJMatrixGetObject(matrices.at(number).get(), &object);
+  require(number < matrices.size(), "there is no such matrix");
+  if (number >= 0) HYPRE_IJMatrixGetObject(matrices[number].get(), &object);
   return static_cast<HYPRE_ParCSRMatrix>(object);
 }
 
 HYPRE_ParVector Parts::vector(double number) const {
   void* object = nullptr;
-  if (number >= 0) HYPRE_IJVectorGetObject(vectors.at(number).get(), &object);
+  require(number < vectors.size(), "there is no such vector");
+  if (number >= 0) HYPRE_IJVectorGetObject(vectors[number].get(), &object);
   return static_cast<HYPRE_ParVector>(object);
 }
 
@@ -77,6 +79,11 @@ HYPRE_BigInt indexOf(double index) {
   return HYPRE_BigInt(index);
 }
 
+// hypre makes no object of a range that is reversed or starts below 0, and its next call then fails on that.
+void requireRange(double start, double end) {
+  require(start >= 0 && start <= end && end <= largestIndex(), "a range of indices is not valid");
+}
+
 // These two count from this rank's first row, and give -1 if there is none.
 double firstRowNotFinite(const Rows& rows) {
   const auto entry = std::ranges::find_if(rows.values, [](double value) { return !std::isfinite(value); });
@@ -101,6 +108,8 @@ std::unique_ptr<Solver> createSolver(const std::string& method, MpiComm comm) {
 void putMatrix(Handle<Solver> solver, int32_t number, const Rows& rows, double start, double firstColumn,
                double endColumn) {
   const HYPRE_Int count = rows.count();
+  requireRange(start, start + count);
+  requireRange(firstColumn, endColumn);
   std::vector<HYPRE_BigInt> indices, columns;
   std::vector<HYPRE_Int> lengths, owned, others;
   solver->run([&](Parts&) {
@@ -119,6 +128,7 @@ void putMatrix(Handle<Solver> solver, int32_t number, const Rows& rows, double s
     others[row] = lengths[row] - owned[row];
   }
   solver->run([&](Parts& parts) {
+    require(size_t(number) <= parts.matrices.size(), "there is no such matrix");
     HYPRE_IJMatrix matrix;
     HYPRE_IJMatrixCreate(solver->comm, indexOf(start), indexOf(start + count - 1), indexOf(firstColumn),
                          indexOf(endColumn - 1), &matrix);
@@ -134,12 +144,13 @@ void putMatrix(Handle<Solver> solver, int32_t number, const Rows& rows, double s
     if (size_t(number) == parts.matrices.size())
       parts.matrices.push_back(std::move(kept));
     else
-      parts.matrices.at(number) = std::move(kept);
+      parts.matrices[number] = std::move(kept);
   });
 }
 
 // Returns its number.
 double addVector(Handle<Solver> solver, double start, In<double> values) {
+  requireRange(start, start + values.size());
   double number;
   solver->run([&](Parts& parts) {
     HYPRE_IJVector vector;
