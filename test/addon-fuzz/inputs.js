@@ -52,3 +52,9 @@ export function graphOf(...sides) {
   const [vertexWeights, edgeWeights] = [size, columns.length].map((length) => indices(length, () => 1));
   return { rowPointers, columns, vertexWeights, edgeWeights, ghostCount: 0 };
 }
+
+/** A stencil, the same in no order, and a matrix of blocks, each of N rows. */
+export const N = 48;
+export const [A, B, BLOCKS] = [grid(8, 6), shuffledGrid(8, 6), gridOfBlocks(3, 4, 4)];
+export const RULE = { zero: 1e-14, mustBePositive: false, shift: { absolute: 0, ofRow: 0, ofDiagonal: 0 } };
+export const UPPER = { height: 3, width: 3, upper: true };
