@@ -34,8 +34,16 @@ export function invertDiagonal(diagonal: Vec): Vec {
   return diagonal.reciprocal();
 }
 
+/** A copy that lists its entries, of a block that is made of other matrices, such as a transpose. */
+const storedCopyOf = (block?: Mat): Mat | undefined =>
+  block && !block.has('getRows') && block.has('toStored') ? block.convert('aij') : undefined;
+
 /** A11 - A10 D^-1 A01, for a diagonal or block-diagonal D near A00. */
-function sparseComplement({ A00, A01, A10, A11 }: SchurBlocks, approximation: Approximation): Mat {
+function sparseComplement(blocks: SchurBlocks, approximation: Approximation): Mat {
+  using upper = storedCopyOf(blocks.A01);
+  using lower = storedCopyOf(blocks.A10);
+  using corner = storedCopyOf(blocks.A11);
+  const [A00, A01, A10, A11] = [blocks.A00, upper ?? blocks.A01, lower ?? blocks.A10, corner ?? blocks.A11];
   if (approximation !== 'blockdiag') {
     using diagonal = approximation === 'lump' ? A00.getRowSums() : A00.getDiagonal();
     return A10.weightedMatMult(invertDiagonal(diagonal).scale(-1), A01, A11);

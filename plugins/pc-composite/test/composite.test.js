@@ -144,6 +144,25 @@ describeOnRanks(import.meta.url, 'composite preconditioners', () => {
     });
   });
 
+  it('a sparse Schur complement takes a coupling that is only the transpose of the other', () => {
+    withContext('', (context) => {
+      const A00 = matFrom(context, [[2, 1], [1, 4]]); // prettier-ignore
+      const B = matFrom(context, [[2, 0], [2, 4]]); // prettier-ignore
+      const Bt = context.createMat({ type: 'transpose', matrix: B });
+      const complementOf = (A01, A10) =>
+        context.createMat({ type: 'schurcomplement', blocks: { A00, A01, A10 } }).schur.approximate();
+      const ones = B.createVec().fill(1);
+      for (const [S, rowSums] of [
+        [complementOf(Bt, B), [-4, -8]],
+        [complementOf(B, Bt), [-5, -6]],
+      ]) {
+        const sums = S.createVec();
+        S.mult(ones, sums);
+        expect(entriesOf(sums)).to.eql(rowSums);
+      }
+    });
+  });
+
   it('fieldsplit takes from the operator only what it is asked to', () => {
     withContext('', (context) => {
       const [rows, other] = [general(4), diagonalOf(general(4))];
