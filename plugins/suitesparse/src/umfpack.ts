@@ -22,7 +22,7 @@ export const umfpack = defineFactorPackage({
       type: 'choice',
       choices: ['auto', 'unsymmetric', 'symmetric'],
       default: 'auto',
-      help: 'Whether to order A + A^T and prefer the diagonal, or to order the columns alone',
+      help: 'Whether to order A + A^T and prefer the diagonal, or to order the columns alone, as auto does if an ordering is given',
     },
     ordering: {
       type: 'choice',

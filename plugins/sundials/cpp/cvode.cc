@@ -146,6 +146,9 @@ void useGmres(Handle<Integrator> self, int32_t dimension, bool isClassical, doub
 void limitSteps(Handle<Integrator> self, double shortest, double longest, double leastRatio,
                 double greatestRatio, double failureRatio, int32_t mostAttempts) {
   void* cvode = self->cvode;
+  // CVODE would take a ratio of 0 or 1 as a request for its default.
+  leastRatio = std::max(leastRatio, std::numeric_limits<double>::min());
+  greatestRatio = std::max(greatestRatio, std::nextafter(1.0, 2.0));
   self->check(CVodeSetMaxStep(cvode, longest));
   self->check(CVodeSetMinStep(cvode, shortest));
   self->check(CVodeSetEtaMinErrFail(cvode, leastRatio));

@@ -63,7 +63,11 @@ double largest(N_Vector x, Measure measure) {
 void describe(_generic_N_Vector_Ops& ops) {
   using V = N_Vector;
   ops.nvgetvectorid = [](V) { return SUNDIALS_NVEC_CUSTOM; };
-  ops.nvclone = [](V v) { return createVector(spaceOf(v), v->sunctx); };
+  // N_VClone writes through the result without looking at it.
+  ops.nvclone = [](V v) {
+    if (const V clone = createVector(spaceOf(v), v->sunctx)) return clone;
+    throw std::bad_alloc();
+  };
   ops.nvdestroy = [](V v) {
     delete &contentOf(v);
     N_VFreeEmpty(v);

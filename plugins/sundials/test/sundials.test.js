@@ -332,6 +332,35 @@ describe('TS sundials on one rank', () => {
     expect(usual.linearIterations).to.be.above(usual.nonlinearIterations);
   });
 
+  test('a clip of 1 keeps the steps from growing after the second', () => {
+    const times = [];
+    const monitors = [({ time }) => times.push(time)];
+    run(context, [1], {
+      ...decay,
+      ...LOOSE,
+      dt: 1e-6,
+      maxSteps: 60,
+      maxTime: 1e3,
+      adapt: { clip: [0.1, 1] },
+      monitors,
+    });
+    const steps = times.slice(1).map((time, k) => time - times[k]);
+    expect(steps).to.have.length(60);
+    expect(Math.max(...steps.slice(2))).to.be.at.most(1.0001 * steps[1]);
+  });
+
+  test('a lack of memory for the vectors of CVODE is an error', () => {
+    const program = `
+      import { initialize } from 'resolvent';
+      import { outcomeWithin } from '${new URL('../../../test/support/memory-cap.js', import.meta.url)}';
+      const context = initialize({ options: '-threads 1 -pc_type none -ts_sundials_maxl 1000' });
+      const solve = (size) =>
+        context.createTS({ type: 'sundials', rhs: () => {}, maxTime: 1 }).solve(context.createVec({ size }));
+      solve(1);
+      console.log(outcomeWithin(64 << 20, () => solve(100_000)));`;
+    expect(runNode(['--input-type=module', '--eval', program]).stdout).to.match(/^OUT_OF_MEMORY/);
+  });
+
   test('a callback may dispose of its stepper', () => {
     const ts = context.createTS({ type: 'sundials', rhs: () => ts.dispose(), maxTime: 1 });
     expectError(() => ts.solve(vecFrom(context, [1])), 'DISPOSED');
