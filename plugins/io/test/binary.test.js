@@ -52,6 +52,10 @@ describeOnRanks(import.meta.url, 'Binary files', () => {
       file('# a remark\n-ksp_type cg -matload_block_size 3\n', 'a.bin.info');
       expect(context.loadMat(path('a.bin')).rowLayout.blockSize).to.equal(3);
       if (context.comm.rank === 0) expect(printed.warnings).to.match(/-ksp_type in .* is ignored/);
+      file('-mat_type aijcusparse -matload_block_size 3\n', 'a.bin.info');
+      const loaded = context.loadMat(path('a.bin'));
+      expect([loaded.type, loaded.rowLayout.blockSize]).to.eql(['aij', 3]);
+      if (context.comm.rank === 0) expect(printed.warnings).to.match(/aijcusparse.* is ignored/);
       file(Buffer.from('\ufeff-matload_block_size 2\r\n', 'utf16le'), 'a.bin.info');
       expect(context.loadMat(path('a.bin')).rowLayout.blockSize).to.equal(2);
     });

@@ -109,6 +109,7 @@ export function readText(file: string): Text {
       throw new ResolventError(
         'FILE_FORMAT',
         `${file}: the compressed data is damaged or cut short (${messageOf(error)}).`,
+        { cause: error },
       );
     throw new ResolventError('FILE_ACCESS', `Cannot read ${file}: ${messageOf(error)}.`, { cause: error });
   }

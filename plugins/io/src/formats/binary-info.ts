@@ -49,8 +49,10 @@ export function readInfo(file: string, { context }: Viewer): Record<string, Stor
     else if (ignored.size < MOST_REPORTED) ignored.add(option);
   }
   const { type } = preferences.mat;
-  if (type !== undefined && !context.registry.find(context.registry.kind('mat'), type))
-    throw malformed(path, `${quoted(type)} is no type of matrix. Mend it, or use -viewer_binary_skip_info.`);
+  if (type !== undefined && !context.registry.find(context.registry.kind('mat'), type)) {
+    context.warn(`-mat_type ${quoted(type)} in ${path} is ignored: there is no such type.`, context.self);
+    delete preferences.mat.type;
+  }
   for (const option of ignored)
     context.warn(`-${option} in ${path} is ignored. To apply it, use -options_file ${path}.`, context.self);
   return preferences;
