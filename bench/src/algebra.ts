@@ -1,5 +1,6 @@
 // Resolvent's side of the sparse products: A P or P^T A P, for a 7-point stencil and smoothed aggregates of 3^3 points.
 import { initialize, printSummary, type Mat } from 'resolvent';
+import { now } from './support/timing.js';
 
 using context = initialize({ argv: process.argv.slice(2) });
 const { n, ptap, redo } = context.readOptions({
@@ -29,11 +30,9 @@ for (let row = A.ownership.start; row < A.ownership.end; row++) {
 const P = A.assemble().matMult(aggregates.assemble(), { keepPlan: false });
 
 function timed(into?: Mat): { C: Mat; seconds: number } {
-  context.comm.barrier();
-  const began = context.log.clock();
+  const began = now(context);
   const C = ptap ? A.ptap(P, { into }) : A.matMult(P, { into });
-  context.comm.barrier();
-  return { C, seconds: context.log.clock() - began };
+  return { C, seconds: now(context) - began };
 }
 
 const first = timed();

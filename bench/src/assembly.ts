@@ -1,16 +1,12 @@
 // Resolvent's side of the assembly benchmark: a 7-point stencil, inserted row by row with no size hints.
 import { initialize, printSummary, type Mat } from 'resolvent';
+import { now } from './support/timing.js';
 
 using context = initialize({ argv: process.argv.slice(2) });
 const { side, refill } = context.readOptions({
   side: { type: 'integer', default: 126, min: 1, help: 'Points along each edge of the cube' },
   refill: { type: 'boolean', default: false, help: 'Time the second filling, not the first' },
 });
-
-function now(): number {
-  context.comm.barrier();
-  return context.log.clock();
-}
 
 function fill(A: Mat, side: number): Mat {
   const [columns, values] = [new Int32Array(7), new Float64Array(7).fill(-1)];
@@ -39,13 +35,13 @@ function fill(A: Mat, side: number): Mat {
   return A.assemble();
 }
 
-let began = now();
+let began = now(context);
 const A = fill(context.createMat({ rows: side ** 3 }), side);
 if (refill) {
-  began = now();
+  began = now(context);
   fill(A, side);
 }
-const seconds = now() - began;
+const seconds = now(context) - began;
 
 const y = A.createVec();
 A.mult(A.createVec().fill(1), y);

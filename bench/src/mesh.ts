@@ -1,13 +1,13 @@
 // Times the reading of a mesh, the building of its faces and edges, and its distribution.
 import { initialize, printSummary } from 'resolvent';
-import { now } from './support/timing.js';
+import { now, peakMegabytes } from './support/timing.js';
 
 using context = initialize({ argv: process.argv.slice(2) });
 
 const began = now(context);
 const mesh = context.createDM({ type: 'plex' });
 const seconds = now(context) - began;
-const megabytes = context.comm.sum(process.resourceUsage().maxRSS / 1024);
+const megabytes = peakMegabytes(context);
 
 // Both sides must find the same number of points.
 const norm = mesh.countPoints({ start: 0, end: mesh.pointCount });

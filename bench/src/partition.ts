@@ -1,5 +1,5 @@
 // Times the partitioning of a matrix's graph, from its compressed rows to the parts.
-import { initialize } from 'resolvent';
+import { initialize, printSummary } from 'resolvent';
 import { now } from './support/timing.js';
 
 using context = initialize({ argv: process.argv.slice(2) });
@@ -11,4 +11,4 @@ const partition = context.createPartitioner().partition(graph);
 const seconds = now(context) - began;
 
 const results = { seconds, cut: partition.edgeCut(), imbalance: partition.imbalance() };
-for (const [name, value] of Object.entries(results)) context.print(`result ${name} ${value}`);
+printSummary(context, { reason: 'TIMED', results });

@@ -1,6 +1,6 @@
 // Times the reading of a matrix, from the file to an assembled Mat.
 import { statSync } from 'node:fs';
-import { initialize } from 'resolvent';
+import { initialize, printSummary } from 'resolvent';
 
 using context = initialize({ argv: process.argv.slice(2) });
 const [file] = context.options.positionals;
@@ -10,4 +10,4 @@ const A = context.loadMat(file);
 const seconds = (performance.now() - began) / 1000;
 
 const results = { seconds, bytes: statSync(file).size, norm: A.getDiagonal().norm() };
-for (const [name, value] of Object.entries(results)) context.print(`result ${name} ${value}`);
+printSummary(context, { reason: 'TIMED', results });

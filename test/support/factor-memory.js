@@ -1,20 +1,14 @@
 // Runs the packages of direct solvers through many lives, and then short of memory. It prints only what it found, as JSON.
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { initialize } from 'resolvent';
-import { csrFrom, gridLaplacian } from './sparse.js';
+import { capMemory, dataBytes } from './memory-cap.js';
+import { arrowOf, csrFrom, gridLaplacian } from './sparse.js';
 
 const ROUNDS = 20;
 const SPARE_BYTES = 48 << 20;
 const TYPES = { cholmod: 'cholesky', umfpack: 'lu', klu: 'lu', superlu: 'lu', mumps: 'lu' };
 
 const grid = csrFrom(900, gridLaplacian([30, 30]));
-/** In its own order it fills in completely, to gigabytes. */
-const arrowSize = 20_000;
-const arrow = csrFrom(
-  arrowSize,
-  Array.from({ length: arrowSize }, (_, i) => [[i, i, 4], [0, i, 1e-3], [i, 0, 1e-3]]).flat(),
-); // prettier-ignore
+const arrow = arrowOf(20_000);
 
 function solveOnce(name, rows, { settings, disposes = true } = {}) {
   const context = initialize({ env: {}, threads: 1 });
@@ -27,13 +21,10 @@ function solveOnce(name, rows, { settings, disposes = true } = {}) {
   return `${reason}: ${message}`;
 }
 
-const statusBytes = (field) =>
-  1024 * readFileSync('/proc/self/status', 'utf8').match(`${field}:\\s*(\\d+)`)[1];
-
 /** What the JavaScript heap takes is left out. */
 function nativeBytes() {
   globalThis.gc();
-  return statusBytes('VmData') - process.memoryUsage().heapTotal;
+  return dataBytes() - process.memoryUsage().heapTotal;
 }
 
 function growthOf(name) {
@@ -52,7 +43,7 @@ function growthOf(name) {
 
 const names = Object.keys(TYPES);
 const found = Object.fromEntries(names.map((name) => [name, { bytesPerRound: growthOf(name) }]));
-execFileSync('prlimit', [`--pid=${process.pid}`, `--data=${statusBytes('VmData') + SPARE_BYTES}`]);
+capMemory(SPARE_BYTES);
 for (const name of names) {
   const matSolver = name === 'umfpack' ? { strategy: 'symmetric' } : {};
   found[name].starved = solveOnce(name, arrow, { settings: { matOrderingType: 'natural', matSolver } });

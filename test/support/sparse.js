@@ -43,3 +43,7 @@ export function gridLaplacian(sides, mass = 0.01) {
   }
   return entries;
 }
+
+/** A diagonal with a full first row and column. Its square is full, and so are its factors in its own order. */
+export const arrowOf = (size) =>
+  csrFrom(size, Array.from({ length: size }, (_, i) => [[i, i, 4], [0, i, 1e-3], [i, 0, 1e-3]]).flat()); // prettier-ignore

@@ -1,16 +1,12 @@
 // Asks for gigabytes in several places, under a limit on its memory, and then goes on. It prints what happened, as JSON.
 import { initialize } from 'resolvent';
 import { outcomeWithin } from './memory-cap.js';
-import { csrFrom } from './sparse.js';
+import { arrowOf } from './sparse.js';
 
 const SPARE_BYTES = 64 << 20;
 const SIZE = 40_000;
 
-/** Its square and its factors are full. */
-const arrow = csrFrom(
-  SIZE,
-  Array.from({ length: SIZE }, (_, i) => [[i, i, 4], [0, i, 1e-3], [i, 0, 1e-3]]).flat(),
-); // prettier-ignore
+const arrow = arrowOf(SIZE);
 
 function attemptsOn(threads) {
   const context = initialize({ env: {}, threads });

@@ -1,14 +1,9 @@
 import type { Case, Sides } from './case.js';
-import { onRanks, ourProgram, peerProgram, type Command } from './programs.js';
+import { onCores, onRanks, ourProgram, peerProgram } from './programs.js';
 
 function sides(cores: number, args: readonly string[]): Sides {
-  const ours = (ranks: number): Command =>
-    onRanks(ranks, [...ourProgram('algebra'), ...args, '-threads', String(cores / ranks)]);
   return {
-    ours:
-      cores === 1
-        ? { '1 core': ours(1) }
-        : { [`${cores} threads`]: ours(1), [`${cores} ranks`]: ours(cores) },
+    ours: onCores(cores, [...ourProgram('algebra'), ...args]),
     peers: { 'PETSc aij': onRanks(cores, [peerProgram('algebra'), ...args]) },
   };
 }

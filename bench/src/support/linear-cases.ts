@@ -2,12 +2,12 @@ import type { Case, Sides } from './case.js';
 import {
   benchPath,
   measure,
+  onCores,
   onRanks,
   ourProgram,
   peerProgram,
   problem,
   words,
-  type Command,
   type Results,
 } from './programs.js';
 import { BOOMER_AMG, MULTIGRID_KRYLOV } from './workloads.js';
@@ -23,17 +23,12 @@ interface Linear {
 
 export function linearSides({ matrix, cores, options, formats = { aij: '' } }: Linear): Sides {
   const args = ['-f', problem(matrix), ...words(options)];
-  const ours = (ranks: number): Command =>
-    onRanks(ranks, [...ourProgram('linear'), ...args, '-threads', String(cores / ranks)]);
   const peers = Object.entries(formats).map(([format, extra]) => [
     `PETSc ${format}`,
     onRanks(cores, [peerProgram('linear'), ...args, ...words(extra)]),
   ]);
   return {
-    ours:
-      cores === 1
-        ? { '1 core': ours(1) }
-        : { [`${cores} threads`]: ours(1), [`${cores} ranks`]: ours(cores) },
+    ours: onCores(cores, [...ourProgram('linear'), ...args]),
     peers: Object.fromEntries(peers),
   };
 }

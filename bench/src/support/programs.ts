@@ -86,3 +86,9 @@ export function onOneCore(command: Command): Command {
 export function onRanks(ranks: number, command: Command): Command {
   return ranks > 1 ? ['mpiexec', '-n', String(ranks), ...command] : command;
 }
+
+/** The ways in which one of our programs can use so many cores, by label. */
+export function onCores(cores: number, command: Command): Record<string, Command> {
+  const on = (ranks: number): Command => onRanks(ranks, [...command, '-threads', String(cores / ranks)]);
+  return cores === 1 ? { '1 core': on(1) } : { [`${cores} threads`]: on(1), [`${cores} ranks`]: on(cores) };
+}
