@@ -192,7 +192,11 @@ describe('Faults', () => {
 
   describe('a lack of memory', () => {
     it('in an array, a kernel or a thread is an error that says so, after which the program can go on', () => {
-      const { stdout, stderr } = runNode([`${root}test/support/starved.js`]);
+      const starve = () => runNode([`${root}test/support/starved.js`]);
+      let { stdout, stderr } = starve();
+      // Now and then it is Node's own heap that meets the cap, which no library can survive.
+      for (let k = 0; k < 3 && stderr.includes('JavaScript heap out of memory'); k++)
+        ({ stdout, stderr } = starve());
       expect(stderr).to.equal('');
       for (const { before, afterwards, ...starved } of JSON.parse(stdout)) {
         expect([before, afterwards]).to.eql(['CONVERGED_RTOL', 'CONVERGED_RTOL']);

@@ -146,7 +146,7 @@ describe('Damage that leaves the checksums right', () => {
         'a.msh',
         'repeats',
       );
-      file('-mat_type nonesuch', 'a.bin.info');
+      file('-matload_block_size nonesuch', 'a.bin.info');
       expectError(
         () => context.loadMat(file(binaryOf([1211216, 1, 1, -1], [1]), 'a.bin')),
         'FILE_FORMAT',
